@@ -1,0 +1,1 @@
+"""The `ekf-localization` command: one module a subcommand."""

@@ -1,0 +1,1 @@
+"""The localizer itself: NumPy only, no I/O and no clock."""

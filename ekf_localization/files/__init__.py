@@ -1,0 +1,1 @@
+"""Maps, parameter files, bags and trajectories on disk."""

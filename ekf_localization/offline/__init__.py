@@ -1,0 +1,1 @@
+"""Bag replay, scoring and the report."""
