@@ -74,6 +74,13 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_EXCERPT else text[:_LONGEST_EXCERPT] + "...")
 
 
+def printable(text: str) -> str:
+    """A user's text with its line breaks and terminal escapes spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
 def _read_at_most(path: Path, max_bytes: int) -> bytes | None:
     if path.stat().st_size > max_bytes:
         return None

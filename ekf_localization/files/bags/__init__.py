@@ -1,0 +1,1 @@
+"""The parts of the bag reader and writer. Only these import rosbags."""

@@ -1,0 +1,102 @@
+"""Reading and writing maps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ekf_localization.core.errors import MapError
+from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.files.atomic import atomic_file
+from ekf_localization.files.maps.csv_layout import csv_entries
+from ekf_localization.files.maps.features import read_landmarks
+from ekf_localization.files.maps.fields import Ignored
+from ekf_localization.files.maps.plausibility import doubts_about
+from ekf_localization.files.maps.yaml_layouts import VERSION, read_layout
+from ekf_localization.files.text_file import Source, read_text
+from ekf_localization.files.yaml_text import spell_number, spell_text
+from ekf_localization.files.yaml_tree import parse_yaml
+
+_TABLE_SUFFIXES = (".csv", ".tsv")
+_YAML_EXAMPLE = "a map looks like `landmarks: [{id: 7, x: 1.5, y: -2.0}]`"
+_TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
+
+
+def load_map(path: str | Path) -> LandmarkMap:
+    """The map in a YAML or CSV file. `read_map` also gives the warnings."""
+    return _read(Source(Path(path), MapError))[0]
+
+
+def read_map(path: str | Path) -> tuple[LandmarkMap, list[str]]:
+    """The map, and one-line warnings about what was ignored or looks wrong."""
+    source = Source(Path(path), MapError)
+    landmark_map, notes = _read(source)
+    return landmark_map, notes + [f"{source.place()}: {x}" for x in doubts_about(landmark_map)]
+
+
+def write_map(path: str | Path, landmark_map: LandmarkMap) -> None:
+    """Write YAML that reads back as the same map."""
+    landmarks, walls = landmark_map.landmarks, landmark_map.walls
+    with atomic_file(path) as stream:
+        stream.write(f"version: {VERSION}\n")
+        if landmark_map.frame_id:
+            stream.write(f"frame_id: {spell_text(landmark_map.frame_id)}\n")
+        if _repeats_ids(landmarks) or _repeats_ids(walls):
+            stream.write("repeated_ids: true\n")
+        stream.write("landmarks:\n" if landmarks else "landmarks: []\n")
+        stream.writelines(map(_landmark_line, landmarks))
+        if walls:
+            stream.write("walls:\n")
+            stream.writelines(map(_wall_line, walls))
+
+
+def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
+    text = read_text(source)
+    is_table = source.path.suffix.lower() in _TABLE_SUFFIXES
+    ignored = Ignored()
+    notes: list[str] = []
+    walls: list[Wall] = []
+    frame_id = None
+    try:
+        if is_table:
+            entries = csv_entries(text, source, notes)
+            landmarks = read_landmarks(entries, ignored, repeated_ids=False)
+        else:
+            landmarks, walls, frame_id = read_layout(parse_yaml(text, source), ignored)
+        if not landmarks and not walls:
+            raise source.error("holds no landmark and no wall")
+    except MapError as error:
+        raise MapError(f"{error} ({_TABLE_EXAMPLE if is_table else _YAML_EXAMPLE})") from None
+    return LandmarkMap(landmarks, walls=walls, frame_id=frame_id), notes + ignored.notes()
+
+
+def _repeats_ids(features: Sequence[Landmark | Wall]) -> bool:
+    ids = [each.id for each in features if each.id is not None]
+    return len(set(ids)) < len(ids)
+
+
+def _landmark_line(landmark: Landmark) -> str:
+    fields = [f"x: {spell_number(landmark.x)}", f"y: {spell_number(landmark.y)}"]
+    if landmark.z is not None:
+        fields.append(f"z: {spell_number(landmark.z)}")
+    if landmark.radius:
+        fields.append(f"radius: {spell_number(landmark.radius)}")
+    if landmark.type is not None:
+        fields.append(f"type: {spell_text(landmark.type)}")
+    if landmark.sigma:
+        fields.append(f"sigma: {spell_number(landmark.sigma)}")
+    return _line(landmark.id, fields)
+
+
+def _wall_line(wall: Wall) -> str:
+    start, end = (", ".join(map(spell_number, point)) for point in (wall.start, wall.end))
+    return _line(wall.id, [f"from: [{start}]", f"to: [{end}]"])
+
+
+def _line(identity: str | int | None, fields: list[str]) -> str:
+    if identity is not None:
+        text = str(identity)
+        is_integer = re.fullmatch("0|[1-9][0-9]*", text)
+        fields = [f"id: {text if is_integer else spell_text(text)}", *fields]
+    return f"  - {{{', '.join(fields)}}}\n"

@@ -1,0 +1,81 @@
+"""A map as a table with a header, as spreadsheets save it."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from ekf_localization.files.maps.features import Entry
+from ekf_localization.files.text_file import UNREADABLE, UNREADABLE_CAUSE, Source, excerpt
+from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Scalar
+from ekf_localization.files.yaml_tree import MAX_ITEMS
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_LINES_BEFORE_HEADER = 100
+_METRES = re.compile(r"\s*(\(m\)|\[m\]|_m)$")
+_DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
+_NUMBER_COLUMNS = ("x", "y", "z", "radius", "sigma")
+
+
+def csv_entries(text: str, source: Source, notes: list[str]) -> Iterator[Entry]:
+    *above, rest = text.split("\n", _LINES_BEFORE_HEADER)
+    lines = [*above, rest.partition("\n")[0]]
+    start, delimiter, names = _header(lines, source)
+    for number, line in enumerate(lines[: start - 1], start=1):
+        if line.strip(",;\t| ") and not line.lstrip().lower().startswith(("#", "sep=")):
+            notes.append(f"{source.place(number)}: {excerpt(line)}, above the header, is ignored")
+    for count, (number, cells) in enumerate(_rows(text, start, delimiter, source)):
+        if count == MAX_ITEMS:
+            raise source.error(f"more than the limit of {MAX_ITEMS:,} landmarks", number)
+        if cells[0].startswith("#"):
+            if len(cells) >= len(names):
+                notes.append(f"{source.place(number)}: this row begins with # and is ignored")
+        else:
+            yield None, _entry(names, cells, delimiter, source, number)
+
+
+def _header(lines: list[str], source: Source) -> tuple[int, str, list[str]]:
+    """The header's line number, its delimiter and its column names."""
+    for number, line in enumerate(lines, start=1):
+        for delimiter in _DELIMITERS:
+            cells = line.lstrip("# ").replace('"', "").lower().split(delimiter.strip(" ") or None)
+            names = [_METRES.sub("", cell.strip()[:200]) for cell in cells]
+            is_remark = line.startswith("#") and names[:1] not in (["id"], ["x"])
+            if "x" in names and "y" in names and not is_remark:
+                named = [name for name in names if name]
+                if len(set(named)) < len(named):
+                    raise source.error("two columns have the same name", number)
+                return number, delimiter, names
+    raise source.error("found no header with columns x and y, in metres", 1)
+
+
+def _rows(text: str, start: int, delimiter: str, source: Source) -> Iterator[tuple[int, list[str]]]:
+    body = "".join(text.split("\n", start)[start:])
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = start + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                yield number, cells
+            number = start + reader.line_num + 1
+    except csv.Error as error:
+        raise source.error(f"not valid CSV: {error}; check the quotes", number) from None
+
+
+def _entry(names: list[str], cells: list[str], delimiter: str, source: Source, line: int) -> Node:
+    if any(cells[len(names) :]):
+        raise source.error(f"has {len(cells)} values but the header has {len(names)}", line)
+    entries: dict[str, Node] = {}
+    for index, (name, cell) in enumerate(zip(names, cells, strict=False)):
+        if UNREADABLE in cell and name in ("id", "name", "type"):
+            raise source.error(UNREADABLE_CAUSE, line)
+        if name in _NUMBER_COLUMNS and delimiter == ";" and _DECIMAL_COMMA.fullmatch(cell):
+            cell = cell.replace(",", ".")
+        if cell:
+            entries[name or f"column {index + 1}"] = Scalar(source, line, cell)
+        elif name in ("id", "x", "y"):
+            entries[name] = Null(source, line, cell)
+    return Mapping(source, line, entries)
