@@ -1,0 +1,71 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import find_packages, setup
+
+PACKAGE = "ekf_localization"
+ROOT = Path(__file__).parent
+MANIFEST = ElementTree.parse(ROOT / "package.xml")
+
+
+def requirements(name: str) -> list[str]:
+    lines = (ROOT / "requirements" / name).read_text(encoding="utf-8").splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def shared(folder: str, *patterns: str) -> tuple[str, list[str]]:
+    names = sorted(file.name for pattern in patterns for file in (ROOT / folder).glob(pattern))
+    return f"share/{PACKAGE}/{folder}", [f"{folder}/{name}" for name in names]
+
+
+OFFLINE = ["rosbags>=0.11,<0.12"]
+GENERATOR_TOOLS = ["catkin-pkg", "cmake>=3.20,<5", "empy>=3.3,<4", "setuptools"]
+
+setup(
+    name=PACKAGE,
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    maintainer=MANIFEST.findtext("maintainer"),
+    maintainer_email=MANIFEST.find("maintainer").get("email"),
+    license=MANIFEST.findtext("license"),
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    package_data={
+        PACKAGE: ["py.typed"],
+        f"{PACKAGE}.sim": ["scenarios/*.yaml"],
+        # The setuptools of Humble does not know `**`.
+        f"{PACKAGE}.offline": [
+            f"{depth}*.{suffix}" for depth in ("", "*/", "*/*/") for suffix in ("html", "css", "js")
+        ],
+    },
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        shared("launch", "*.py"),
+        shared("config", "*.yaml", "*.rviz"),
+    ],
+    install_requires=["numpy>=1.21", "PyYAML>=5.4"],
+    extras_require={
+        "offline": OFFLINE,
+        "standalone": [*OFFLINE, *GENERATOR_TOOLS, *requirements("ros-wheels.txt")],
+        "dev": [
+            "evo",
+            "filterpy",
+            "hypothesis",
+            "import-linter",
+            "mypy",
+            "pytest>=7",
+            "pytest-timeout",
+            "pytest-xdist",
+            "ruff",
+            "scipy",
+            "types-PyYAML",
+        ],
+    },
+    entry_points={
+        "console_scripts": [
+            f"ekf-localization = {PACKAGE}.cli.main:main",
+            f"localizer = {PACKAGE}.ros.localizer_main:main",
+            f"simulator = {PACKAGE}.ros.simulator_main:main",
+        ]
+    },
+)
