@@ -35,7 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
         with atomic_file(arguments.draw) as stream:
             stream.write(draw_map(landmark_map, arguments.map.name) + "\n")
     for label, value in _summary(landmark_map):
-        print(f"{label + ':':<11}{printable(value)}")
+        line = f"{label + ':':<11}{printable(value)}"
+        encoding = sys.stdout.encoding or "utf-8"
+        print(line.encode(encoding, "backslashreplace").decode(encoding))
     for note in notes:
         print(f"warning: {printable(note)}", file=sys.stderr)
     return 0

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ekf_localization.core.errors import MapError
@@ -51,6 +53,19 @@ def write_map(path: str | Path, landmark_map: LandmarkMap) -> None:
             stream.writelines(map(_wall_line, walls))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large map is millions of objects and no cycles, which Python would search repeatedly."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
     text = read_text(source)
     is_table = source.path.suffix.lower() in _TABLE_SUFFIXES

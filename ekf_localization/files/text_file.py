@@ -94,6 +94,6 @@ def _encoding_of(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     # These formats begin with ASCII, which has one zero byte in UTF-16.
-    if data[:2].count(0) == 1 and len(data) % 2 == 0 and b"\n" in data:
+    if data[:2].count(0) == 1 and len(data) % 2 == 0:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8"

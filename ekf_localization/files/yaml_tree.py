@@ -96,7 +96,7 @@ class _Builder:
         """`line` is that of the node's key, if it has one: that is where a user looks."""
         line = line or self._line_of(event)
         if type(event) is yaml.AliasEvent:
-            return self._alias(event.anchor, depth, line)
+            return self._alias(str(event.anchor), depth, line)
         if event.anchor is None:
             return self._build(event, depth, line)
         values, deepest, self._deepest = self._values, self._deepest, depth

@@ -19,7 +19,7 @@ def escape(text: str) -> str:
     return html.escape(printable(text))
 
 
-def element(tag: str, children: str | Iterable[str] = "", **attributes: Attribute) -> str:
+def element(tag: str, children: str | Iterable[str] = "", /, **attributes: Attribute) -> str:
     """`children` are markup. In a name, `_` is `-`: `stroke_width`, and `class_` for `class`."""
     listed = "".join(
         f' {name.rstrip("_").replace("_", "-")}="{_spell(value)}"'

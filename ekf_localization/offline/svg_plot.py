@@ -57,7 +57,7 @@ class Plot:
         box = {"x": _LEFT, "y": _TOP, "width": self.width, "height": self.height}
         parts = [
             *self._grid(),
-            svg.element("rect", "", **box, fill="none", stroke="#888"),
+            svg.element("rect", **box, fill="none", stroke="#888"),
             *layers,
             svg.text(_LEFT, _TOP - 12, heading, font_size=14, font_weight="bold"),
             svg.text(_LEFT + self.width / 2, bottom + 38, x_label, text_anchor="middle"),

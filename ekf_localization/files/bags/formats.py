@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sqlite3
 import sys
@@ -12,7 +13,8 @@ from pathlib import Path
 from ekf_localization.files.bags.mcap_storage import MAGIC as MCAP_MAGIC
 from ekf_localization.files.bags.mcap_storage import McapStorage
 from ekf_localization.files.bags.ros1_storage import Ros1Storage
-from ekf_localization.files.bags.sqlite_storage import SqliteStorage
+from ekf_localization.files.bags.sqlite_storage import MAGIC as SQLITE_MAGIC
+from ekf_localization.files.bags.sqlite_storage import SqliteStorage, torn_bytes
 from ekf_localization.files.bags.storage import Storage
 
 if sys.version_info >= (3, 14):
@@ -21,7 +23,7 @@ else:
     from backports import zstd
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_FORMATS = {MCAP_MAGIC: McapStorage, b"SQLite format 3": SqliteStorage, b"#ROSBAG": Ros1Storage}
+_FORMATS = {MCAP_MAGIC: McapStorage, SQLITE_MAGIC: SqliteStorage, b"#ROSBAG": Ros1Storage}
 
 
 def open_storage(path: Path, new_folder: Callable[[], Path]) -> Storage:
@@ -33,6 +35,8 @@ def open_storage(path: Path, new_folder: Callable[[], Path]) -> Storage:
     logs = [log for suffix in ("-wal", "-journal") if _has_data(log := Path(f"{path}{suffix}"))]
     if logs:
         path = _recovered_copy(path, logs, new_folder())
+    if torn := torn_bytes(path):
+        path, whole = _shortened_copy(path, torn, new_folder()), False
     head = _head(path)
     for magic, storage_type in _FORMATS.items():
         if head.startswith(magic):
@@ -65,6 +69,12 @@ def _expand_file(path: Path, target: Path) -> bool:
         except (EOFError, zstd.ZstdError):
             return False
     return True
+
+
+def _shortened_copy(path: Path, excess: int, folder: Path) -> Path:
+    copy = shutil.copyfile(path, folder / path.name)
+    os.truncate(copy, copy.stat().st_size - excess)
+    return copy
 
 
 def _recovered_copy(path: Path, logs: list[Path], folder: Path) -> Path:

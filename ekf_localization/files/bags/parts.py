@@ -24,9 +24,7 @@ def find_parts(path: Path, warnings: list[str]) -> list[Path]:
     present = [each for each in listed if each.is_file()]
     if not present:
         return _found_in(folder)
-    warnings += [
-        f"{each}: this part of the bag is missing" for each in listed if not each.is_file()
-    ]
+    warnings += [f"{each}: this part is missing" for each in listed if not each.is_file()]
     return present
 
 

@@ -8,8 +8,20 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 from ekf_localization.files.bags.storage import Channel, RawMessage, Storage
+
+MAGIC = b"SQLite format 3\0"
+
+
+def torn_bytes(path: Path) -> int:
+    """The size of an incomplete last page, which SQLite would fill with zeros and believe."""
+    with path.open("rb") as stream:
+        head = stream.read(len(MAGIC) + 2)
+    size, page = path.stat().st_size, int.from_bytes(head[len(MAGIC) :], "big")
+    page = page if page > 1 else 65536
+    return size % page if head.startswith(MAGIC) and size > page else 0
 
 
 class SqliteStorage(Storage):

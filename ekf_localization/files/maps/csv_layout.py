@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from ekf_localization.files.maps.features import Entry
+from ekf_localization.files.maps.features import LANDMARK_KEYS, Entry
 from ekf_localization.files.text_file import UNREADABLE, UNREADABLE_CAUSE, Source, excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Scalar
 from ekf_localization.files.yaml_tree import MAX_ITEMS
@@ -16,6 +16,7 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_BEFORE_HEADER = 100
 _METRES = re.compile(r"\s*(\(m\)|\[m\]|_m)$")
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
+_SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
 _NUMBER_COLUMNS = ("x", "y", "z", "radius", "sigma")
 
 
@@ -42,7 +43,7 @@ def _header(lines: list[str], source: Source) -> tuple[int, str, list[str]]:
         for delimiter in _DELIMITERS:
             cells = line.lstrip("# ").replace('"', "").lower().split(delimiter.strip(" ") or None)
             names = [_METRES.sub("", cell.strip()[:200]) for cell in cells]
-            is_remark = line.startswith("#") and names[:1] not in (["id"], ["x"])
+            is_remark = line.startswith("#") and not set(names) <= {"", *LANDMARK_KEYS}
             if "x" in names and "y" in names and not is_remark:
                 named = [name for name in names if name]
                 if len(set(named)) < len(named):
@@ -66,8 +67,10 @@ def _rows(text: str, start: int, delimiter: str, source: Source) -> Iterator[tup
 
 
 def _entry(names: list[str], cells: list[str], delimiter: str, source: Source, line: int) -> Node:
-    if any(cells[len(names) :]):
+    if any(cells[len(names) :]) or any(names[len(cells) :]):
         raise source.error(f"has {len(cells)} values but the header has {len(names)}", line)
+    if cells[0].lower() in _SUMMARY_ROWS:
+        raise source.error(f"{excerpt(cells[0])} looks like a summary row; remove it", line)
     entries: dict[str, Node] = {}
     for index, (name, cell) in enumerate(zip(names, cells, strict=False)):
         if UNREADABLE in cell and name in ("id", "name", "type"):

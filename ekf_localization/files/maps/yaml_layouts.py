@@ -44,9 +44,12 @@ def _entries(node: Node, ignored: Ignored, name: str = "the map") -> Iterator[En
     if isinstance(node, Null):
         return
     if not isinstance(node, Mapping):
-        yield from ((None, item) for item in node.as_list(name))
-        return
-    if is_parallel(node):
+        # Each item is let go once read, which leaves a large map's landmarks room in its place.
+        items = node.as_list(name)
+        items.reverse()
+        while items:
+            yield None, items.pop()
+    elif is_parallel(node):
         yield from parallel_entries(node, ignored)
     else:
         yield from ((key.strip(), item) for key, item in node.entries.items())
