@@ -18,7 +18,7 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 test: setup lint
-	EKF_REQUIRE_DDS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(PYTEST_ARGS)
+	EKF_REQUIRE_DDS=1 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed $(VENV)/numpy-types
 	$(BIN)/ruff check .
