@@ -45,7 +45,7 @@ ifdef ROS_DISTRO
 	$(PIP) install --constraint $(VENV)/constraints.txt --editable '.[offline,dev]'
 else
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(PIP) install --no-compile --no-deps --requirement $(LOCK)
+	$(PIP) install --no-compile --no-deps --use-pep517 --requirement $(LOCK)
 	$(PIP) install --no-deps --no-build-isolation --editable .
 endif
 	touch $@
