@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,6 +44,7 @@ def read_yaml(
 
 def parse_yaml(text: str, source: Source) -> Node:
     """An empty document gives a `Null`."""
+    _refuse_long_block_lists(text, source)
     # libyaml is many times faster, but PyYAML can be built without it.
     loader_type = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
@@ -53,6 +55,23 @@ def parse_yaml(text: str, source: Source) -> Node:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(text.find(chr(error.character)), 0)) + 1
         raise source.error(f"holds the control character {error.character:#x}", line) from None
+
+
+def _refuse_long_block_lists(text: str, source: Source) -> None:
+    """Counting dashes takes a moment, where parsing up to the limit takes many seconds."""
+    if text.count("\n") <= MAX_ITEMS:
+        return
+    first_item, position = re.compile(r"\n( {0,64})- "), 0
+    while start := first_item.search(text, position):
+        indent = start[1]
+        end = re.compile(rf"\n(?!{indent}[- ]| *[#\n])").search(text, start.end())
+        position = end.start() if end else len(text)
+        if text.count(start[0], start.start(), position) > MAX_ITEMS:
+            raise _too_long(source, text.count("\n", 0, start.end()) + 1)
+
+
+def _too_long(source: Source, line: int) -> EkfLocalizationError:
+    return source.error(f"more than the limit of {MAX_ITEMS:,} entries", line)
 
 
 def _syntax_error(error: Any, text: str, source: Source) -> EkfLocalizationError:
@@ -131,7 +150,7 @@ class _Builder:
         items: list[Node] = []
         while type(event := self._next_event()) is not yaml.SequenceEndEvent:
             if len(items) == MAX_ITEMS:
-                raise self._too_long(line)
+                raise _too_long(self._source, line)
             items.append(self._node(event, depth))
         return Sequence(self._source, line, items)
 
@@ -147,7 +166,7 @@ class _Builder:
                 cause = f"duplicate key {excerpt(key)}, first on line {entries[key].line}"
                 raise self._source.error(cause, key_line)
             if len(entries) == MAX_ITEMS:
-                raise self._too_long(line)
+                raise _too_long(self._source, line)
             entries[key] = self._node(self._next_event(), depth, key_line)
         if "<<" in entries:
             _merge(entries.pop("<<"), entries)
@@ -173,9 +192,6 @@ class _Builder:
                 raise self._source.error(f"nested deeper than the limit of {MAX_DEPTH}", line)
         if self._values > MAX_VALUES:
             raise self._source.error(f"more than the limit of {MAX_VALUES:,} values", line)
-
-    def _too_long(self, line: int) -> EkfLocalizationError:
-        return self._source.error(f"more than the limit of {MAX_ITEMS:,} entries", line)
 
 
 def _merge(defaults: Node, entries: dict[str, Node]) -> None:

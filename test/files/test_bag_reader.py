@@ -133,6 +133,12 @@ def test_definitions_fall_back(tmp_path):
         assert [message.value for _, _, message in bag.messages(["/odd"])] == [7]
 
 
+def test_a_type_named_without_msg(tmp_path):
+    path = record(tmp_path / "bag")
+    edit(path, "UPDATE topics SET type = 'std_msgs/String' WHERE name = '/n'")
+    assert read(path) == (ALL, [])
+
+
 def test_an_undecodable_message_is_yielded_as_such(tmp_path):
     path = record(tmp_path / "bag", numbers=[1, 2, 3])
     edit(path, "UPDATE messages SET data = x'00010000ffffff7f' WHERE timestamp = 2")

@@ -47,6 +47,11 @@ def test_csv_layouts(tmp_path, text):
     assert (found.landmarks, notes) == (TWO, [])
 
 
+def test_too_many_rows(tmp_path):
+    with pytest.raises(MapError, match="limit of 1,000,000 rows"):
+        read(tmp_path, "x,y\n" + "1,2\n" * 1_000_001, "csv")
+
+
 def test_bare_pairs_and_heights(tmp_path):
     found, _ = read(tmp_path, "landmarks: [[1, 2], {position: [3, 4, 5]}]")
     assert found.landmarks == (Landmark(1, 2), Landmark(3, 4, z=5))

@@ -73,6 +73,14 @@ def test_size_limits(monkeypatch):
             parse(text)
 
 
+def test_a_long_block_list_is_refused_before_it_is_parsed(monkeypatch):
+    monkeypatch.setattr(yaml_tree, "MAX_ITEMS", 3)
+    three = "  - 1\n# remark\n\n  - - 2\n    - 3\n  - 4\n"
+    assert len(parse(f"a:\n{three}b:\n{three}").entries) == 2
+    with pytest.raises(MapError, match="line 3: more than the limit"):
+        parse(f"a: ]\nb:\n{three}  - 5\n")
+
+
 def test_typed_values():
     top = parse("flag: Off\ncount: 1e3\nsped: 1.5")
     assert top.require("flag").as_boolean("flag") is False

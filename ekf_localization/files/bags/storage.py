@@ -17,6 +17,10 @@ class Channel:
     definition: str = ""
     count: int = 0
 
+    def __post_init__(self) -> None:
+        if self.type.count("/") == 1:
+            self.type = self.type.replace("/", "/msg/")
+
 
 @dataclass
 class Storage:

@@ -16,6 +16,7 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_BEFORE_HEADER = 100
 _METRES = re.compile(r"\s*(\(m\)|\[m\]|_m)$")
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
+_FILLED_ROW = re.compile(r"\w.*")
 _SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
 _NUMBER_COLUMNS = ("x", "y", "z", "radius", "sigma")
 
@@ -27,9 +28,10 @@ def csv_entries(text: str, source: Source, notes: list[str]) -> Iterator[Entry]:
     for number, line in enumerate(lines[: start - 1], start=1):
         if line.strip(",;\t| ") and not line.lstrip().lower().startswith(("#", "sep=")):
             notes.append(f"{source.place(number)}: {excerpt(line)}, above the header, is ignored")
-    for count, (number, cells) in enumerate(_rows(text, start, delimiter, source)):
-        if count == MAX_ITEMS:
-            raise source.error(f"more than the limit of {MAX_ITEMS:,} landmarks", number)
+    body = "".join(text.split("\n", start)[start:])
+    if sum(1 for _ in _FILLED_ROW.finditer(body)) > MAX_ITEMS:
+        raise source.error(f"more than the limit of {MAX_ITEMS:,} rows")
+    for number, cells in _rows(body, start, delimiter, source):
         if cells[0].startswith("#"):
             if len(cells) >= len(names):
                 notes.append(f"{source.place(number)}: this row begins with # and is ignored")
@@ -52,8 +54,7 @@ def _header(lines: list[str], source: Source) -> tuple[int, str, list[str]]:
     raise source.error("found no header with columns x and y, in metres", 1)
 
 
-def _rows(text: str, start: int, delimiter: str, source: Source) -> Iterator[tuple[int, list[str]]]:
-    body = "".join(text.split("\n", start)[start:])
+def _rows(body: str, start: int, delimiter: str, source: Source) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = start + 1
     try:
