@@ -66,10 +66,15 @@ class LandmarkMap:
                     self._by_number.setdefault(number, []).append(index)
         self.positions = np.array([(each.x, each.y) for each in self.landmarks]).reshape(-1, 2)
         self.index = SpatialIndex(self.positions)
+        self.anonymous = np.array([each.id is None for each in self.landmarks], dtype=bool)
+        self.has_anonymous = bool(self.anonymous.any())
+        self.sigmas = np.array([each.sigma for each in self.landmarks], dtype=float)
+        self.largest_sigma = float(self.sigmas.max(initial=0.0))
+        self.radii = np.array([each.radius for each in self.landmarks], dtype=float)
 
     @property
-    def has_ids(self) -> bool:
-        return bool(self._by_id)
+    def id_count(self) -> int:
+        return len(self._by_id)
 
     def indices_with_id(self, wanted: str) -> list[int]:
         """Find landmarks by the id that a detector gives.
@@ -98,7 +103,9 @@ def _number_in(text: str) -> str | None:
 
 
 def _check(landmark: Landmark, index: int) -> None:
-    placed = all(abs(value) <= MAX_COORDINATE for value in (landmark.x, landmark.y, landmark.z or 0))
+    placed = all(
+        abs(value) <= MAX_COORDINATE for value in (landmark.x, landmark.y, landmark.z or 0)
+    )
     if placed and 0 <= landmark.sigma < math.inf and 0 <= landmark.radius < math.inf:
         return
     raise MapError(

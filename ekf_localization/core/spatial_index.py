@@ -6,16 +6,15 @@ import math
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array
+from ekf_localization.core.arrays import Array, Indices
 
-_POINTS_PER_CELL = 2.0
+_POINTS_PER_CELL = 0.5
 
 
 class SpatialIndex:
     """Points sorted by cell, row after row: each row of a query is one slice."""
 
     def __init__(self, points: Array) -> None:
-        self._points = points
         count = len(points)
         self.low = points.min(axis=0) if count else np.zeros(2)
         self.high = points.max(axis=0) if count else np.zeros(2)
@@ -28,29 +27,55 @@ class SpatialIndex:
         self._rows = int(height / self._cell) + 1
         place = ((points - self.low) / self._cell).astype(np.intp)
         keys = place[:, 1] * self._columns + place[:, 0]
-        self._order: list[int] = np.argsort(keys, kind="stable").tolist()
-        every_key = np.arange(self._rows * self._columns + 1)
-        self._starts: list[int] = np.searchsorted(np.sort(keys), every_key).tolist()
-        self._xs: list[float] = points[:, 0].tolist()
-        self._ys: list[float] = points[:, 1].tolist()
+        self._order = np.argsort(keys, kind="stable")
+        self._starts = np.searchsorted(keys[self._order], np.arange(self._rows * self._columns + 1))
+        self._xs, self._ys = points[self._order].T.copy()
+        # The count in the cell of an average point: far above the mean where the map is clumped.
+        self._crowding = float(np.sum(np.diff(self._starts) ** 2)) / max(count, 1)
+        # Single look-ups read through memory views, which give plain numbers and copy nothing.
+        self._views = tuple(each.data for each in (self._starts, self._order, self._xs, self._ys))
 
     def within(self, x: float, y: float, radius: float) -> list[int]:
         """Indices of the points no farther than `radius` from (x, y)."""
-        xs, ys, limit = self._xs, self._ys, radius * radius
+        cell, columns, limit = self._cell, self._columns, radius * radius
+        starts, order, xs, ys = self._views
+        left = max(math.floor((x - radius - self._x0) / cell), 0)
+        right = min(math.floor((x + radius - self._x0) / cell), columns - 1)
+        bottom = max(math.floor((y - radius - self._y0) / cell), 0)
+        top = min(math.floor((y + radius - self._y0) / cell), self._rows - 1)
+        if left > right:
+            return []
         return [
-            index
-            for index in self._in_box(x, y, radius)
-            if (xs[index] - x) ** 2 + (ys[index] - y) ** 2 <= limit
+            order[place]
+            for row in range(bottom * columns, top * columns + 1, columns)
+            for place in range(starts[row + left], starts[row + right + 1])
+            if (xs[place] - x) ** 2 + (ys[place] - y) ** 2 <= limit
         ]
 
-    def _in_box(self, x: float, y: float, reach: float) -> list[int]:
-        cell, columns, starts = self._cell, self._columns, self._starts
-        left = max(math.floor((x - reach - self._x0) / cell), 0)
-        right = min(math.floor((x + reach - self._x0) / cell), columns - 1)
-        bottom = max(math.floor((y - reach - self._y0) / cell), 0)
-        top = min(math.floor((y + reach - self._y0) / cell), self._rows - 1)
-        found: list[int] = []
-        if left <= right:
-            for row in range(bottom * columns, top * columns + 1, columns):
-                found += self._order[starts[row + left] : starts[row + right + 1]]
-        return found
+    def pairs_within(self, x: Array, y: Array, radius: Array | float) -> tuple[Indices, Indices]:
+        """`within` for many places at once: pairs of (place, point), ordered by place."""
+        left, right = self._span(x - self._x0, radius, self._columns)
+        bottom, top = self._span(y - self._y0, radius, self._rows)
+        query, row = _expand(bottom, top)
+        row *= self._columns
+        strip, place = _expand(self._starts[row + left[query]], self._starts[row + right[query]])
+        query = query[strip]
+        reach = radius[query] if isinstance(radius, np.ndarray) else radius
+        close = (self._xs[place] - x[query]) ** 2 + (self._ys[place] - y[query]) ** 2 <= reach**2
+        return query[close], self._order[place[close]]
+
+    def typical_count(self, radius: float) -> float:
+        """About how many points a look-up of this radius has to examine."""
+        return min((2 * radius / self._cell + 1) ** 2 * self._crowding, float(len(self._xs)))
+
+    def _span(self, centre: Array, radius: Array | float, cells: int) -> tuple[Indices, Indices]:
+        first = np.minimum(np.maximum((centre - radius) / self._cell, 0), cells)
+        beyond = np.minimum(np.maximum((centre + radius) / self._cell + 1, 0), cells)
+        return first.astype(np.intp), beyond.astype(np.intp)
+
+
+def _expand(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """Every value of every range, each beside the number of its range."""
+    lengths = stops - starts
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) + (stops - np.cumsum(lengths))[owner]

@@ -1,0 +1,64 @@
+"""Which landmarks a reading might be, before the gate is applied."""
+
+from __future__ import annotations
+
+import math
+
+from ekf_localization.core.belief import Belief
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.point import PointReading
+
+# Log odds against clutter, before geometry is looked at. Clutter is taken as 0.05 false
+# detections per metre and radian; a right id makes it far less likely, a wrong one more.
+ANONYMOUS = 3.0
+RIGHT_ID = 8.0
+WRONG_ID = 0.0
+
+_LARGEST_GATE = 25.0  # five sigma: with no gate, candidates still have to come from somewhere
+_FEW_WITH_ID = 8
+_MOST_EXAMINED = 2000
+_BEARING_ONLY_REACH = 30.0
+
+
+def nearby(
+    reading: PointReading, belief: Belief, landmark_map: LandmarkMap, gate: float
+) -> list[tuple[int, float]] | None:
+    """Pairs of (landmark, log odds); None if there are too many to tell apart."""
+    named = [] if reading.id is None else landmark_map.indices_with_id(reading.id)
+    x, y = reading.locate(belief.pose)
+    radius = _reach(reading, belief, landmark_map, gate)
+    if landmark_map.index.typical_count(radius) > _MOST_EXAMINED:
+        return [(index, RIGHT_ID) for index in named] if 0 < len(named) <= _FEW_WITH_ID else None
+    found = landmark_map.index.within(x, y, radius)
+    if reading.id is None or not landmark_map.id_count:
+        return [(index, ANONYMOUS) for index in found]
+    if not named:
+        # Most likely another robot's tag, or one that the map leaves out.
+        return [(index, ANONYMOUS) for index in found if landmark_map.anonymous[index]]
+    wanted = set(named)
+    right = named if len(named) <= _FEW_WITH_ID else [each for each in found if each in wanted]
+    return [(index, RIGHT_ID) for index in right] + [
+        (index, WRONG_ID) for index in found if index not in wanted
+    ]
+
+
+def is_foreign(reading: PointReading, landmark_map: LandmarkMap) -> bool:
+    """Whether the reading's id rules out every landmark."""
+    return (
+        reading.id is not None
+        and not landmark_map.has_anonymous
+        and not landmark_map.indices_with_id(reading.id)
+    )
+
+
+def _reach(reading: PointReading, belief: Belief, landmark_map: LandmarkMap, gate: float) -> float:
+    """A radius around the reading's place that holds its whole gate."""
+    xx, _, _, yy, _, aa = belief.covariance
+    distance = reading.range or 0.0
+    lever = distance + math.hypot(reading.mount.x, reading.mount.y)
+    noise = reading.range_variance + reading.bearing_variance * distance * distance
+    sigma = math.sqrt(xx + yy + noise + landmark_map.largest_sigma**2) + lever * math.sqrt(aa)
+    radius = math.sqrt(min(gate, _LARGEST_GATE)) * sigma
+    if reading.range is None:
+        return _BEARING_ONLY_REACH
+    return radius + 2 * distance if reading.bearing is None else radius

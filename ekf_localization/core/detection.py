@@ -1,0 +1,73 @@
+"""Detections as they come in, and as the filter takes them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
+
+from ekf_localization.core.geometry import Pose, wrap_angle
+from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.settings import DetectorSettings
+
+MAX_DETECTIONS = 10_000
+MAX_RANGE = 10_000.0
+_MAX_BEARING = 1000.0
+_LEAST_RANGE_SIGMA = 1e-4
+_LEAST_BEARING_SIGMA = 1e-5
+
+
+@dataclass(frozen=True, slots=True)
+class Detection:
+    """A landmark seen from a sensor: metres, and radians counter-clockwise from its x axis.
+
+    A sensor that measures only one of range and bearing leaves the other None.
+    """
+
+    range: float | None
+    bearing: float | None
+    id: str | int | None = None
+    _: KW_ONLY
+    range_sigma: float | None = None
+    bearing_sigma: float | None = None
+
+
+class View(NamedTuple):
+    """What one detector saw at one instant."""
+
+    stamp: int
+    detector: int  # its place in `Settings.detectors`
+    readings: tuple[PointReading, ...]
+
+
+def reading_of(
+    detection: Detection, detector: DetectorSettings, mount: Pose, height: float
+) -> PointReading | None:
+    """The detection with its noise and its sensor's place; None if it is not usable."""
+    distance = None if detector.measurement == "bearing" else detection.range
+    bearing = None if detector.measurement == "range" else detection.bearing
+    if distance is None and bearing is None:
+        return None
+    if distance is not None and not 0 < distance <= MAX_RANGE:
+        return None
+    if bearing is not None and not abs(bearing) <= _MAX_BEARING:
+        return None
+    default = math.hypot(detector.range_sigma, detector.range_sigma_per_metre * (distance or 0.0))
+    range_sigma = _stated(detection.range_sigma, default, _LEAST_RANGE_SIGMA)
+    bearing_sigma = _stated(detection.bearing_sigma, detector.bearing_sigma, _LEAST_BEARING_SIGMA)
+    return PointReading(
+        None if distance is None else float(distance),
+        None if bearing is None else wrap_angle(bearing),
+        range_sigma * range_sigma,
+        bearing_sigma * bearing_sigma,
+        str(detection.id) if detection.id is not None and detector.use_ids else None,
+        mount,
+        height,
+    )
+
+
+def _stated(sigma: float | None, default: float, least: float) -> float:
+    """Zero, NaN and negative values are how detectors say that they do not know."""
+    if sigma is None or not sigma > 0:
+        return default
+    return min(max(float(sigma), least), MAX_RANGE)

@@ -1,0 +1,56 @@
+"""Notices when readings stop matching the map, by a cumulative-sum test."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ekf_localization.core.verdict import ACCEPTED, AMBIGUOUS, UNKNOWN_ID, Verdict
+
+# In nats. Searching costs only time, so it starts on little evidence.
+_SUSPICIOUS = 6.0
+_CEILING = 18.0
+_LEAST_MISS_SHARE, _MOST_MISS_SHARE = 0.05, 0.85
+_MISS_SHARE_MEMORY = 50  # views
+
+
+class Doubt(NamedTuple):
+    """The evidence that the share of unmatched readings is well above its usual level."""
+
+    level: float = 0.0
+    usual_miss_share: float = 0.1
+
+    @property
+    def is_raised(self) -> bool:
+        return self.level >= _SUSPICIOUS
+
+    @property
+    def is_utter(self) -> bool:
+        return self.level >= _CEILING
+
+    def after(self, verdicts: Sequence[Verdict], *, learn: bool) -> tuple[Doubt, int]:
+        """The doubt after these verdicts, and how many of them were matches."""
+        outcomes = [verdict.outcome for verdict in verdicts]
+        hits = outcomes.count(ACCEPTED)
+        usual = self.usual_miss_share
+        if hits == len(outcomes) and not self.level and usual == _LEAST_MISS_SHARE:
+            return self, hits
+        # An id that the map lacks says nothing about the pose. Nor does an ambiguous reading,
+        # unless the pose is so vague that nothing else is left.
+        misses = len(outcomes) - hits - outcomes.count(UNKNOWN_ID)
+        misses -= outcomes.count(AMBIGUOUS) if hits else 0
+        when_lost = (1 + usual) / 2
+        evidence = misses * math.log(when_lost / usual) - hits * math.log(2)
+        if learn and hits:
+            usual += (misses / (hits + misses) - usual) / _MISS_SHARE_MEMORY
+            usual = min(max(usual, _LEAST_MISS_SHARE), _MOST_MISS_SHARE)
+        return Doubt(min(max(self.level + evidence, 0.0), _CEILING), usual), hits
+
+    def cleared(self) -> Doubt:
+        return Doubt(0.0, self.usual_miss_share)
+
+    def excused(self) -> Doubt:
+        """Cleared, and less easily raised: the misses turned out to be clutter."""
+        usual = self.usual_miss_share
+        return Doubt(0.0, usual + (_MOST_MISS_SHARE - usual) / 10)

@@ -1,0 +1,54 @@
+"""What the supervisor asks of a filter, and the textbook EKF that is the simplest one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol, TypeVar
+
+from ekf_localization.core import kalman
+from ekf_localization.core.association import Associator
+from ekf_localization.core.belief import Belief
+from ekf_localization.core.detection import View
+from ekf_localization.core.motion.step import Step
+from ekf_localization.core.verdict import Verdict
+
+Track = TypeVar("Track")
+
+
+class Estimator(Protocol[Track]):
+    """Pure functions of a track, which is an immutable value of the estimator's choosing."""
+
+    def start(self, belief: Belief, previous: Track | None) -> Track:
+        """A track at this pose, which keeps what `previous` had learnt about the robot."""
+
+    def predict(self, track: Track, steps: Sequence[Step]) -> Track: ...
+
+    def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]: ...
+
+    def belief(self, track: Track) -> Belief: ...
+
+    def corrected(self, track: Track, view: View) -> View:
+        """The view as a sensor without the errors learnt so far would have given it."""
+
+
+class PoseFilter:
+    """The state is the pose alone."""
+
+    def __init__(self, associator: Associator) -> None:
+        self._associator = associator
+
+    def start(self, belief: Belief, previous: Belief | None) -> Belief:
+        return belief
+
+    def predict(self, track: Belief, steps: Sequence[Step]) -> Belief:
+        return kalman.predict(track, steps)
+
+    def observe(self, track: Belief, view: View) -> tuple[Belief, tuple[Verdict, ...]]:
+        updated, verdicts = self._associator.associate(track, view.readings)
+        return kalman.recentred(track, updated), verdicts
+
+    def belief(self, track: Belief) -> Belief:
+        return track
+
+    def corrected(self, track: Belief, view: View) -> View:
+        return view

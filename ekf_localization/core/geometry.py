@@ -1,0 +1,80 @@
+"""Planar poses, in plain floats: NumPy costs more than it saves at this size."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+# Below this turn the closed forms of an arc lose digits, and their series are exact enough.
+_SMALL_TURN = 1e-3
+
+
+class Pose(NamedTuple):
+    """Position in metres and heading in radians; also the transform from that frame."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+
+ORIGIN = Pose()
+
+
+def wrap_angle(angle: float) -> float:
+    """The same direction within [-π, π]."""
+    return math.remainder(angle, math.tau)
+
+
+def compose(a_from_b: Pose, b_from_c: Pose) -> Pose:
+    x, y, yaw = a_from_b
+    forward, left, turn = b_from_c
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return Pose(
+        x + cos * forward - sin * left,
+        y + sin * forward + cos * left,
+        math.remainder(yaw + turn, math.tau),
+    )
+
+
+def between(a_from_b: Pose, a_from_c: Pose) -> Pose:
+    """`b_from_c`: where c is, seen from b."""
+    x, y, yaw = a_from_b
+    dx, dy = a_from_c[0] - x, a_from_c[1] - y
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return Pose(
+        cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(a_from_c[2] - yaw, math.tau)
+    )
+
+
+def inverse(a_from_b: Pose) -> Pose:
+    return between(a_from_b, ORIGIN)
+
+
+def arc_factors(turn: float) -> tuple[float, float]:
+    """sin(t)/t and (1 - cos t)/t: where a unit of travel ends while turning by t."""
+    if abs(turn) < _SMALL_TURN:
+        square = turn * turn
+        return 1 - square / 6, turn * (0.5 - square / 24)
+    return math.sin(turn) / turn, 2 * math.sin(turn / 2) ** 2 / turn
+
+
+def arc_factor_slopes(turn: float) -> tuple[float, float]:
+    """The derivatives of `arc_factors`."""
+    if abs(turn) < _SMALL_TURN:
+        return -turn / 3, 0.5 - turn * turn / 8
+    along, across = arc_factors(turn)
+    return (math.cos(turn) - along) / turn, (math.sin(turn) - across) / turn
+
+
+def arc_end(forward: float, sideways: float, turn: float) -> Pose:
+    """Where steady motion by these amounts ends. The turn is not wrapped."""
+    along, across = arc_factors(turn)
+    return Pose(along * forward - across * sideways, across * forward + along * sideways, turn)
+
+
+def arc_to(end: Pose) -> tuple[float, float, float]:
+    """The inverse of `arc_end`: forward, sideways, turn."""
+    x, y, turn = end
+    along, across = arc_factors(turn)
+    scale = 1 / (along * along + across * across)
+    return scale * (along * x + across * y), scale * (along * y - across * x), turn

@@ -1,0 +1,1 @@
+"""How odometry moves the robot, and how far it is trusted: one model a file."""

@@ -1,0 +1,14 @@
+"""The motion models by the names that `motion_model` takes."""
+
+from __future__ import annotations
+
+from ekf_localization.core.motion.distance_heading import DistanceHeadingModel
+from ekf_localization.core.motion.model import MotionModel
+from ekf_localization.core.motion.odometry import OdometryModel
+from ekf_localization.core.motion.velocity import VelocityModel
+
+MOTION_MODELS: dict[str, type[MotionModel]] = {
+    "odometry": OdometryModel,
+    "distance_heading": DistanceHeadingModel,
+    "velocity": VelocityModel,
+}

@@ -1,0 +1,115 @@
+"""How likely the gathered features are under each interpretation, as log odds against clutter.
+
+The amount of clutter, the share of landmarks that the sensor misses and the true level of its
+noise are all unknown, so each is integrated out under a broad prior.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.search.feature import Feature, place, wrapped
+from ekf_localization.core.search.gathering import Coverage
+from ekf_localization.core.search.interpretations import NONE, Interpretations
+
+# The true sigma over the assumed one, and the prior probability of each.
+_NOISE_SCALES = np.array((0.25, 0.5, 1.0))
+_NOISE_LOG_PRIOR = np.log((0.2, 0.3, 0.5))
+_LEAST_VIEW_AREA = 4.0
+# The edge of what a sensor has been seen to cover is not counted on.
+_SURE_REACH = 0.9
+_MOST_MISSED = 200
+_MOST_EXAMINED = 2000
+_LOG_FACTORIAL = np.array([math.lgamma(n + 1) for n in range(2 * _MOST_MISSED)])
+
+
+class Evidence:
+    def __init__(
+        self, features: Sequence[Feature], coverage: Sequence[Coverage], landmark_map: LandmarkMap
+    ) -> None:
+        self._features, self._map = features, landmark_map
+        self._coverage = [
+            each
+            for each in coverage
+            if each.left > each.right
+            and landmark_map.index.typical_count(each.reach) < _MOST_EXAMINED
+        ]
+        x, y = np.array([feature.anchor for feature in features]).T
+        reach = max(float(np.hypot(x, y).max()), 1.0)
+        bearings = np.sort(np.arctan2(y, x))
+        sector = math.tau - float(np.diff(bearings, append=bearings[0] + math.tau).max())
+        view_area = max(max(sector, 1.0) * reach**2 / 2, _LEAST_VIEW_AREA)
+        width, height = landmark_map.index.high - landmark_map.index.low + reach
+        self._map_area = min(width * height, len(landmark_map.landmarks) * math.tau * reach**2)
+        # With an exponential prior of mean one on the amount of clutter, u false features have
+        # likelihood u!·(density/2)^u.
+        self._gains = np.array(
+            [
+                each.id_evidence - math.log(each.clutter_density(reach, view_area) / 2)
+                for each in features
+            ]
+        )
+        self.log_density_anywhere = -math.log(math.tau * self._map_area)
+
+    def log_likelihoods(self, rows: Interpretations) -> Array:
+        """With the pose integrated out under a prior density of one."""
+        matched = rows.partners != NONE
+        matches = matched.sum(axis=1)
+        redundancy = np.maximum(2 * matches - 3, 0)[:, None]
+        fit = -rows.misfit[:, None] / (2 * _NOISE_SCALES**2) - redundancy * np.log(_NOISE_SCALES)
+        volume = 0.5 * np.linalg.slogdet(math.tau * rows.covariances)[1]
+        return np.asarray(
+            np.logaddexp.reduce(fit + _NOISE_LOG_PRIOR, axis=1)
+            + rows.sharpness
+            + volume
+            + matched @ self._gains
+            + _LOG_FACTORIAL[len(self._features) - matches]
+            + _log_detection(matches, self.missed(rows))
+        )
+
+    def log_chance(self, fewer_than: int) -> float:
+        """The likelihood of being anywhere, with fewer pairings than the tree went through."""
+        chances = [each.chance_density(self._map_area) for each in self._features]
+        # The coefficients of this polynomial sum the odds over all subsets of each size.
+        by_matches = np.abs(np.poly(np.exp(self._gains) * chances))[:fewer_than]
+        matches = np.arange(len(by_matches))
+        in_view = sum(
+            (each.left - each.right) * (_SURE_REACH * each.reach) ** 2 / 2
+            for each in self._coverage
+        )
+        # Half the mean: places that are emptier than average count for the most.
+        missed = min(int(in_view * len(self._map.landmarks) / self._map_area / 2), _MOST_MISSED)
+        terms = _LOG_FACTORIAL[len(self._features) - matches] + _log_detection(matches, missed)
+        return float(np.logaddexp.reduce(np.log(by_matches + 1e-300) + terms))
+
+    def missed(self, rows: Interpretations) -> Indices:
+        """The visibility test: landmarks in plain view of each pose, yet not paired."""
+        missed = np.zeros(rows.size, dtype=np.intp)
+        for mount, reach, right, left in self._coverage:
+            x, y = place(rows.poses, mount.x, mount.y)
+            row, landmark = self._map.index.pairs_within(x, y, _SURE_REACH * reach)
+            dx, dy = (
+                self._map.positions[landmark, 0] - x[row],
+                self._map.positions[landmark, 1] - y[row],
+            )
+            bearing = wrapped(np.arctan2(dy, dx) - rows.poses[row, 2] - mount.yaw)
+            unseen = (rows.partners[row] != landmark[:, None]).all(axis=1)
+            missed += np.bincount(
+                row[unseen & (right < bearing) & (bearing < left)], minlength=rows.size
+            )
+        return np.minimum(missed, _MOST_MISSED)
+
+
+def _log_detection(seen: Indices, missed: Indices | int) -> Array:
+    """The probability of seeing these and missing those, with a Beta(2, 1) detection rate."""
+    return np.asarray(
+        math.log(2)
+        + _LOG_FACTORIAL[seen + 1]
+        + _LOG_FACTORIAL[missed]
+        - _LOG_FACTORIAL[seen + missed + 2]
+    )

@@ -1,0 +1,156 @@
+"""Decides between tracking and searching: when to doubt the pose, and when to replace it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ekf_localization.core import candidates
+from ekf_localization.core.association import Associator
+from ekf_localization.core.belief import Belief
+from ekf_localization.core.detection import View
+from ekf_localization.core.doubt import Doubt
+from ekf_localization.core.estimate import COASTING, LOST, TRACKING
+from ekf_localization.core.estimator import Estimator, PoseFilter
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.motion.step import Step
+from ekf_localization.core.search.searcher import Finding, Search, Searcher
+from ekf_localization.core.settings import Settings
+from ekf_localization.core.verdict import GATHERED, UNKNOWN_ID, Review, Verdict
+
+# Being gated out for this long is being lost, even with no better pose on offer.
+_PATIENCE = 1_000_000_000
+
+
+class Situation(NamedTuple):
+    """Everything that a rewind has to restore."""
+
+    track: Any  # the estimator's own; None until a pose is known
+    last_match: int
+    doubt: Doubt = Doubt()
+    search: Search | None = None
+    lost: bool = False
+    # A search that the user asked for gives the old pose no credit.
+    disowned: bool = False
+    # The last track that was above suspicion, for what it had learnt.
+    trusted: Any = None
+    times_found: int = 0
+
+
+class Supervisor:
+    def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
+        self._map = landmark_map
+        self._coasting_after = settings.coasting_timeout * 1e9
+        associator = Associator(landmark_map, settings.gate_probability)
+        self.estimator: Estimator[Any] = PoseFilter(associator)
+        self._searcher = Searcher(landmark_map, associator)
+        width, height = landmark_map.index.high - landmark_map.index.low
+        self._lost_variance = float(width**2 + height**2) / 12 + 1.0
+
+    def begin(self, start: Belief | None, stamp: int) -> Situation:
+        nowhere = Situation(None, stamp, search=Search())
+        return nowhere if start is None else self.placed(nowhere, start, stamp)
+
+    def placed(self, situation: Situation, belief: Belief, stamp: int) -> Situation:
+        track = self.estimator.start(belief, situation.trusted)
+        doubt = situation.doubt.cleared()
+        return Situation(track, stamp, doubt, trusted=track, times_found=situation.times_found)
+
+    def distrusted(self, situation: Situation) -> Situation:
+        return situation._replace(search=Search(), lost=True, disowned=True)
+
+    def on_new_map(self, situation: Situation) -> Situation:
+        """Drop whatever refers to the old map's landmarks."""
+        track = situation.track
+        if track is not None:
+            track = self.estimator.start(self.estimator.belief(track), track)
+        search = None if situation.search is None else Search()
+        return situation._replace(track=track, trusted=track, search=search)
+
+    def rebased(self, situation: Situation, stamp: int) -> Situation:
+        """The same situation on a clock that has been set."""
+        return situation._replace(last_match=stamp)
+
+    def advance(self, state: Situation, steps: Sequence[Step]) -> Situation:
+        track, search = state.track, state.search
+        if track is not None:
+            track = self.estimator.predict(track, steps)
+        if search is not None:
+            search = self._searcher.advance(search, steps)
+        return Situation(track, state.last_match, state.doubt, search, *state[4:])
+
+    def observe(self, state: Situation, view: View) -> tuple[Situation, Review]:
+        if state.track is None or state.lost:
+            # Chance matches would only drag a lost pose about, so it follows odometry alone.
+            verdicts = tuple(
+                Verdict(each, UNKNOWN_ID if candidates.is_foreign(each, self._map) else GATHERED)
+                for each in view.readings
+            )
+        else:
+            state, verdicts = self._track(state, view)
+        if state.search is not None:
+            state = self._search(state, state.search, view)
+        pose = None if state.track is None else self.estimator.belief(state.track).pose
+        return state, Review(view.stamp, view.detector, pose, verdicts)
+
+    def belief(self, situation: Situation) -> Belief | None:
+        if situation.track is None:
+            return None
+        belief = self.estimator.belief(situation.track)
+        if not situation.lost:
+            return belief
+        xx, xy, xa, yy, ya, aa = belief.covariance
+        anywhere = self._lost_variance
+        return Belief(belief.pose, (xx + anywhere, xy, xa, yy + anywhere, ya, aa + math.pi**2 / 3))
+
+    def status(self, situation: Situation, stamp: int) -> str:
+        if situation.lost:
+            return LOST
+        return COASTING if stamp - situation.last_match > self._coasting_after else TRACKING
+
+    def waiting_for(self, situation: Situation) -> str | None:
+        if situation.search is None or (situation.track is not None and not situation.lost):
+            return None
+        return self._searcher.waiting_for(situation.search)
+
+    def rivals(self, situation: Situation) -> list[tuple[Belief, float]]:
+        hypotheses = () if situation.search is None else situation.search.hypotheses
+        return [(each.belief, each.probability) for each in hypotheses]
+
+    def _track(self, state: Situation, view: View) -> tuple[Situation, tuple[Verdict, ...]]:
+        track, verdicts = self.estimator.observe(state.track, view)
+        search = state.search
+        doubt, hits = state.doubt.after(verdicts, learn=search is None)
+        if not doubt.level:
+            search = None
+        elif search is None and doubt.is_raised:
+            search = Search()
+        last_match = view.stamp if hits else state.last_match
+        trusted = state.trusted if doubt.level else track
+        after = Situation(
+            track, last_match, doubt, search, False, False, trusted, state.times_found
+        )
+        return after, verdicts
+
+    def _search(self, state: Situation, search: Search, view: View) -> Situation:
+        incumbent = None
+        if state.track is not None:
+            view = self.estimator.corrected(state.trusted, view)
+            incumbent = None if state.disowned else self.estimator.belief(state.track)
+        search, finding = self._searcher.observe(search, view, incumbent)
+        if finding.winner is not None:
+            if finding.is_incumbent and not state.lost and state.last_match == view.stamp:
+                return self._vindicated(state)
+            found = state.times_found + (not finding.is_incumbent)
+            return self.placed(state._replace(times_found=found), finding.winner, view.stamp)
+        lost = state.lost or (state.track is not None and self._is_lost(state, finding, view.stamp))
+        return state._replace(search=search, lost=lost)
+
+    def _vindicated(self, state: Situation) -> Situation:
+        """The pose is right, so what does not match is clutter: expect more of it."""
+        return state._replace(search=None, doubt=state.doubt.excused())
+
+    def _is_lost(self, state: Situation, finding: Finding, stamp: int) -> bool:
+        gated_out = state.doubt.is_utter and stamp - state.last_match > _PATIENCE
+        return finding.incumbent_refuted or (gated_out and finding.sees_landmarks)

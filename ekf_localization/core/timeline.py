@@ -1,0 +1,104 @@
+"""A bounded history of motion and views, so that a late view counts at its own stamp."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from ekf_localization.core.detection import View
+from ekf_localization.core.motion.step import Step
+from ekf_localization.core.verdict import Review
+
+State = TypeVar("State")
+# Views that share a stamp never age out while odometry stands still, so count them too.
+_MAX_CHECKPOINTS = 100_000
+
+
+class Process(Protocol[State]):
+    """Pure functions of an immutable state, which is why running them again is safe."""
+
+    def advance(self, state: State, steps: Sequence[Step]) -> State: ...
+
+    def observe(self, state: State, view: View) -> tuple[State, Review]: ...
+
+
+class _Checkpoint(NamedTuple):
+    stamp: int
+    view: View | None
+    state: object  # generic named tuples need Python 3.11
+
+
+class Timeline(Generic[State]):
+    def __init__(self, process: Process[State], stamp: int, state: State, span: int) -> None:
+        self.process = process
+        self.span = span
+        self.now = stamp
+        self.state = state
+        self._steps: deque[Step] = deque()
+        self._checkpoints = deque([_Checkpoint(stamp, None, state)])
+
+    @property
+    def oldest(self) -> int:
+        """The earliest stamp at which a view can still be applied."""
+        return self._checkpoints[0].stamp
+
+    def extend(self, step: Step, views: Sequence[View]) -> list[Review]:
+        """Move on by one step, applying on the way these views, which are in order."""
+        self._steps.append(step)
+        reviews = [self._apply(view) for view in views]
+        self._advance_to(step.end)
+        self._forget()
+        return reviews
+
+    def insert(self, view: View) -> Review:
+        """Rewind to the view's stamp, apply it, and replay what came after."""
+        head, checkpoints = self.now, self._checkpoints
+        later: list[View] = []
+        while checkpoints[-1].stamp > view.stamp:
+            undone = checkpoints.pop().view
+            if undone is not None:
+                later.append(undone)
+        self.now, _, self.state = checkpoints[-1]  # type: ignore[assignment]
+        review = self._apply(view)
+        for undone in reversed(later):
+            self._apply(undone)
+        self._advance_to(head)
+        self._forget()
+        return review
+
+    def rewrite(self, change: Callable[[State], State]) -> None:
+        """Change the present state. The past no longer leads to it, so it is dropped."""
+        self.state = change(self.state)
+        self._steps.clear()
+        self._checkpoints = deque([_Checkpoint(self.now, None, self.state)])
+
+    def _apply(self, view: View) -> Review:
+        self._advance_to(view.stamp)
+        self.state, review = self.process.observe(self.state, view)
+        self._checkpoints.append(_Checkpoint(view.stamp, view, self.state))
+        return review
+
+    def _advance_to(self, stamp: int) -> None:
+        now = self.now
+        if stamp == now:
+            return
+        steps = []
+        for step in reversed(self._steps):
+            if step.end <= now:
+                break
+            if step.start < stamp:
+                steps.append(step.clipped(now, stamp))
+        steps.reverse()
+        self.now, self.state = stamp, self.process.advance(self.state, steps)
+        self._checkpoints.append(_Checkpoint(stamp, None, self.state))
+
+    def _forget(self) -> None:
+        checkpoints, steps, horizon = self._checkpoints, self._steps, self.now - self.span
+        while len(checkpoints) > 1 and (
+            checkpoints[1].stamp <= horizon or len(checkpoints) > _MAX_CHECKPOINTS
+        ):
+            checkpoints.popleft()
+        oldest = checkpoints[0].stamp
+        while steps and steps[0].end <= oldest:
+            steps.popleft()

@@ -1,0 +1,63 @@
+"""Views that wait for their odometry."""
+
+from __future__ import annotations
+
+from collections import deque
+
+from ekf_localization.core.detection import View
+from ekf_localization.core.journal import Journal
+
+_MAX_WAITING = 1000
+# Odometry that trails by more than this runs on another clock, and will not catch up.
+_MOST_AHEAD = 10_000_000_000
+_KEPT_FOR_RESTART = 32
+_CLOCK_ADVICE = "check that the detector and the odometry share a clock and use_sim_time"
+
+
+class ViewQueue:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._waiting: list[View] = []
+        # When a recording loops, its first views come before the odometry that shows it.
+        self._dropped: deque[View] = deque(maxlen=_KEPT_FOR_RESTART)
+
+    def hold(self, view: View) -> None:
+        self._waiting.append(view)
+        if len(self._waiting) > _MAX_WAITING:
+            count = len(self._waiting.pop(0).readings)
+            self._journal.drop("ahead_of_odometry", "dropped detections: no odometry", count)
+
+    def due(self, stamp: int) -> list[View]:
+        """Give up, in order, the views that odometry at `stamp` has reached."""
+        if not self._waiting:
+            return []
+        views, self._waiting = sorted(self._waiting, key=lambda view: view.stamp), []
+        for view in views:
+            if view.stamp > stamp + _MOST_AHEAD:
+                ahead = (view.stamp - stamp) / 1e9
+                text = f"dropped detections {ahead:.1f} s ahead of the odometry; {_CLOCK_ADVICE}"
+                self._journal.drop("ahead_of_odometry", text, len(view.readings))
+            elif view.stamp > stamp:
+                self._waiting.append(view)
+        return [view for view in views if view.stamp <= stamp]
+
+    def drop_late(self, view: View, now: int) -> None:
+        self._dropped.append(view)
+        self._journal.drop(
+            "too_late",
+            f"dropped detections {(now - view.stamp) / 1e9:.1f} s older than the odometry; "
+            f"raise history_duration, or {_CLOCK_ADVICE}",
+            len(view.readings),
+        )
+
+    def rescue_from(self, stamp: int) -> None:
+        """Time begins again at `stamp`: what seemed late belongs there, and what waits does not."""
+        rescued = [view for view in self._dropped if 0 <= view.stamp - stamp <= _MOST_AHEAD]
+        self._journal.counts["too_late"] -= sum(len(view.readings) for view in rescued)
+        self._dropped.clear()
+        stale = [view for view in self._waiting if abs(view.stamp - stamp) > _MOST_AHEAD]
+        if stale:
+            self._journal.counts["ahead_of_odometry"] += sum(len(view.readings) for view in stale)
+        self._waiting = rescued + [
+            view for view in self._waiting if abs(view.stamp - stamp) <= _MOST_AHEAD
+        ]

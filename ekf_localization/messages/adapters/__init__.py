@@ -1,0 +1,1 @@
+"""One detector message type a file, each read into `Batch`es."""

@@ -1,0 +1,19 @@
+"""ros2_aruco_interfaces/ArucoMarkers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ekf_localization.core.errors import MessageError
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.transform import vector_of
+
+
+def read(message: Any, detector: DetectorSettings) -> list[Batch]:
+    ids, poses = message.marker_ids, message.poses
+    check_count(len(poses))
+    if len(ids) != len(poses):
+        raise MessageError(f"{len(ids)} marker_ids for {len(poses)} poses")
+    pairs = zip(ids, poses, strict=True)
+    return [batch_of(message.header, [Point(vector_of(p.position), numbered(i)) for i, p in pairs])]

@@ -1,0 +1,18 @@
+"""landmark_msgs/LandmarkArray."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ekf_localization.core.detection import Detection
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
+
+
+def read(message: Any, detector: DetectorSettings) -> list[Batch]:
+    check_count(len(message.landmarks))
+    items: list[Detection | Point] = [
+        Detection(float(each.range), float(each.bearing), numbered(each.id))
+        for each in message.landmarks
+    ]
+    return [batch_of(message.header, items)]

@@ -1,0 +1,20 @@
+"""cartographer_ros_msgs/LandmarkList. Its weights are not variances, and are not read."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, named
+from ekf_localization.messages.transform import vector_of
+
+
+def read(message: Any, detector: DetectorSettings) -> list[Batch]:
+    # Older releases call the list `landmark`.
+    entries = message.landmarks if hasattr(message, "landmarks") else message.landmark
+    check_count(len(entries))
+    points = [
+        Point(vector_of(each.tracking_from_landmark_transform.position), named(each.id))
+        for each in entries
+    ]
+    return [batch_of(message.header, [*points])]

@@ -1,0 +1,14 @@
+"""geometry_msgs/PoseArray: points with no ids."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.batch import Batch, Point, batch_of, check_count
+from ekf_localization.messages.transform import vector_of
+
+
+def read(message: Any, detector: DetectorSettings) -> list[Batch]:
+    check_count(len(message.poses))
+    return [batch_of(message.header, [Point(vector_of(each.position)) for each in message.poses])]

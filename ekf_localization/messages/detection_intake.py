@@ -1,0 +1,116 @@
+"""Holds each batch of detections until its sensor's place is known, then hands it on."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ekf_localization.core.detection import Detection
+from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.batch import Batch, Point
+from ekf_localization.messages.frames import Frames
+from ekf_localization.messages.header import frame_name
+from ekf_localization.messages.levelling import level_at
+from ekf_localization.messages.transform import IDENTITY, Transform
+
+# TF may trail the detections, but a frame unheard of for this long is not coming.
+_PATIENCE = 1_000_000_000
+_MOST_WAITING = 200
+
+
+class _Waiting(NamedTuple):
+    batch: Batch
+    detector: DetectorSettings
+    since: int | None  # the newest odometry stamp when it came
+
+
+class DetectionIntake:
+    def __init__(self, localizer: Localizer, frames: Frames) -> None:
+        self._localizer, self._frames, self._journal = localizer, frames, localizer.journal
+        self._waiting: list[_Waiting] = []
+        self._now: int | None = None
+
+    def take(self, batch: Batch, detector: DetectorSettings) -> None:
+        if not batch.items:
+            return
+        if not batch.stamp and self._now:
+            text = "detections have no stamp, and are taken to be as new as the newest odometry"
+            self._journal.once("no_stamp", text, is_warning=True)
+            batch = batch._replace(stamp=self._now)
+        if self._now is None or not self._deliver(batch, detector):
+            self._waiting.append(_Waiting(batch, detector, self._now))
+            if len(self._waiting) > _MOST_WAITING:
+                self._give_up(self._waiting.pop(0))
+
+    def retry(self, now: int | None = None) -> None:
+        """Call when a transform has come, or with the stamp of odometry that has."""
+        self._now = self._now if now is None else now
+        if not self._waiting or self._now is None:
+            return
+        waiting, self._waiting = self._waiting, []
+        for each in waiting:
+            if self._deliver(each.batch, each.detector):
+                continue
+            since = self._now if each.since is None else each.since
+            if abs(self._now - since) > _PATIENCE:
+                self._give_up(each)
+            else:
+                self._waiting.append(each._replace(since=since))
+
+    def _give_up(self, waiting: _Waiting) -> None:
+        batch, detector, _ = waiting
+        if self._now is None:
+            self._journal.counts["before_odometry"] += len(batch.items)
+        else:
+            self._journal.drop(
+                "unknown_frame",
+                self._frames.no_mount(
+                    frame_name(detector.sensor_frame_id) or batch.frame, detector
+                ),
+                len(batch.items),
+            )
+
+    def _deliver(self, batch: Batch, detector: DetectorSettings) -> bool:
+        """False if the batch has to wait for a transform."""
+        frames, items = self._frames, batch.items
+        if detector.sensor_frame_id:
+            batch = batch._replace(
+                frame=frame_name(detector.sensor_frame_id), base_from_sensor=None
+            )
+        mount = detector.mount
+        base_from_sensor = Transform.from_euler(*mount) if mount else batch.base_from_sensor
+        if base_from_sensor is None:
+            # Points in the odometry's frame make sense. Anything in the map's was put there
+            # with our own estimate, and a range and bearing in either is mislabelled.
+            in_odom = batch.frame == frames.odom
+            if batch.frame == frames.world or (in_odom and isinstance(items[0], Detection)):
+                self._refuse_world_frame(batch, detector)
+                return True
+            base_from_sensor = frames.base_from(batch.frame, batch.stamp) if batch.frame else None
+            if base_from_sensor is None:
+                return False
+            if in_odom:
+                items = [
+                    Point(base_from_sensor.apply(each.position), each.id)
+                    for each in items
+                    if isinstance(each, Point)
+                ]
+                base_from_sensor = IDENTITY
+        level = level_at(base_from_sensor)
+        self._localizer.add_detections(
+            batch.stamp,
+            [level.detection(item) for item in items],
+            mount=level.mount,
+            height=level.height,
+            detector=detector.name,
+        )
+        return True
+
+    def _refuse_world_frame(self, batch: Batch, detector: DetectorSettings) -> None:
+        self._journal.drop(
+            "world_frame",
+            f"dropped detections labelled with the world frame {batch.frame!r}; if they are "
+            f"relative to the robot, set {detector.parameter('sensor_frame_id')} to the sensor's "
+            f"frame, such as {self._frames.base!r}",
+            len(batch.items),
+        )

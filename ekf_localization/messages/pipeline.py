@@ -1,0 +1,174 @@
+"""Messages in, estimates out. The node and replay both feed this, so they agree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ekf_localization.core.errors import MessageError
+from ekf_localization.core.estimate import Estimate
+from ekf_localization.core.geometry import compose
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.settings import DetectorSettings, Settings
+from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
+from ekf_localization.messages.batch import TooManyDetections
+from ekf_localization.messages.detection_intake import DetectionIntake
+from ekf_localization.messages.frames import Frames
+from ekf_localization.messages.header import frame_name, stamp_of
+from ekf_localization.messages.tag_frames import is_tag, tag_batches
+from ekf_localization.messages.transform import Transform
+from ekf_localization.messages.transform_tree import Link, TransformBuffer, TransformTree
+
+# x, y and yaw among the six axes of a ROS covariance.
+_PLANAR_AXES = (0, 1, 5)
+
+
+class Pipeline:
+    """No message makes it raise: a bad one is dropped and noted in `localizer.journal`."""
+
+    def __init__(self, localizer: Localizer, buffer: TransformBuffer | None = None) -> None:
+        self.localizer, self._journal = localizer, localizer.journal
+        self.frames = Frames(buffer or TransformTree(), self._journal)
+        self.frames.configure(localizer.settings, localizer.landmark_map.frame_id)
+        self._intake = DetectionIntake(localizer, self.frames)
+        detectors = localizer.settings.detectors
+        forced = {
+            each.name: each.landmark_type and supported_type(each.landmark_type)
+            for each in detectors
+        }
+        self._tag_detectors = {
+            name for name, type_name in forced.items() if type_name == TAG_FRAMES
+        }
+        # A lone detector of no stated type takes tags from TF until its own topic speaks.
+        self._open_to_tags = forced == {"": ""}
+        self.tag_views = 0
+
+    @property
+    def wants_tf(self) -> bool:
+        """Whether /tf is of any use yet. /tf_static always is."""
+        return (
+            self.frames.needs_moving_transforms or self._open_to_tags or bool(self._tag_detectors)
+        )
+
+    def reconfigure(self, settings: Settings) -> None:
+        self.localizer.reconfigure(settings)
+
+    def replace_map(self, landmark_map: LandmarkMap) -> None:
+        self.localizer.replace_map(landmark_map)
+        self.frames.configure(self.localizer.settings, landmark_map.frame_id)
+
+    def read_tags_for(self, detector: str) -> None:
+        """The detector's topic has turned out to be apriltag_ros's."""
+        self._tag_detectors.add(detector)
+
+    def on_odometry(self, message: Any) -> Estimate | None:
+        """The estimate to publish, if there is one."""
+        frames, stamp, pose = self.frames, stamp_of(message.header), message.pose.pose
+        try:
+            odom_from_base = Transform.from_parts(pose.position, pose.orientation).flattened()
+        except MessageError as error:
+            self._journal.drop("odometry_invalid", f"dropped odometry: {error}")
+            return None
+        frames.learn_from(message)
+        child = frame_name(message.child_frame_id)
+        if child and child != frames.base:
+            base_from_child = frames.base_from(child, stamp)
+            if base_from_child is None:
+                text = f"dropped odometry: no transform from {child!r} to {frames.base!r}"
+                self._journal.drop("odometry_invalid", text)
+                return None
+            odom_from_base = compose(odom_from_base, base_from_child.inverse().flattened())
+        jumps, twist = self._journal.counts["time_jump"], message.twist.twist
+        before = self.localizer.newest_stamp
+        self.localizer.add_odometry(
+            stamp, odom_from_base, speed=twist.linear.x, turn_rate=twist.angular.z
+        )
+        if self.localizer.newest_stamp == before:
+            return None
+        if self._journal.counts["time_jump"] != jumps:
+            frames.buffer.clear()
+        self._intake.retry(stamp)
+        return self.localizer.estimate
+
+    def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
+        self._open_to_tags = False
+        source = self._detector(detector)
+        try:
+            batches = adapter_for(type_name)(message, source)
+        except TooManyDetections as error:
+            self._journal.drop("too_many_detections", f"dropped a message: {error}")
+        except (MessageError, AttributeError) as error:
+            # AttributeError: a release of the type whose fields are not those we know.
+            self._journal.drop("malformed_message", f"dropped a {type_name}: {error}")
+        else:
+            for batch in batches:
+                self._intake.take(batch, source)
+
+    def on_transforms(self, message: Any, *, is_static: bool) -> None:
+        tags = []
+        for link in self._links(message.transforms):
+            if not is_static and self._is_tag(link):
+                tags.append(link)
+            elif link.parent != self.frames.world:
+                self.frames.buffer.insert(link, is_static=is_static)
+        for batch in tag_batches(tags):
+            for detector in self._tag_readers(batch.frame):
+                self.tag_views += 1
+                self._intake.take(batch, detector)
+        self._intake.retry()
+
+    def on_initial_pose(self, message: Any) -> bool:
+        """Whether the pose was taken. Whatever its stamp, it says where the robot is now."""
+        frame, pose = frame_name(message.header.frame_id), message.pose.pose
+        try:
+            if frame and frame != self.frames.world:
+                raise MessageError(
+                    f"it is in frame {frame!r}, and the map's is {self.frames.world!r}"
+                )
+            flat = Transform.from_parts(pose.position, pose.orientation).flattened()
+            full = message.pose.covariance
+            self.localizer.set_pose(
+                flat, [[full[6 * i + j] for j in _PLANAR_AXES] for i in _PLANAR_AXES]
+            )
+        except MessageError as error:
+            self._journal.drop("initial_pose_refused", f"refused the initial pose: {error}")
+            return False
+        self._journal.inform("initial_pose", "pose set to ({:.3f}, {:.3f}, {:.3f})".format(*flat))
+        return True
+
+    def _detector(self, name: str) -> DetectorSettings:
+        detectors = self.localizer.settings.detectors
+        return next((each for each in detectors if each.name == name), detectors[0])
+
+    def _links(self, transforms: Iterable[Any]) -> Iterable[Link]:
+        for each in transforms:
+            parent, child = frame_name(each.header.frame_id), frame_name(each.child_frame_id)
+            try:
+                if not parent or not child or parent == child:
+                    raise MessageError("it needs two different frames")
+                transform = Transform.from_parts(
+                    each.transform.translation, each.transform.rotation
+                )
+            except MessageError as error:
+                self._journal.drop(
+                    "malformed_message", f"dropped the transform {parent!r} to {child!r}: {error}"
+                )
+            else:
+                yield Link(parent, child, stamp_of(each.header), transform)
+
+    def _is_tag(self, link: Link) -> bool:
+        if link.parent in (self.frames.world, self.frames.odom):
+            return False
+        # apriltag_ros lets a user name the frames, and the map may use those names as ids.
+        named = self._tag_detectors and self.localizer.landmark_map.indices_with_id(link.child)
+        return is_tag(link.child) or bool(named)
+
+    def _tag_readers(self, camera: str) -> list[DetectorSettings]:
+        readers = [
+            self._detector(name)
+            for name in self._tag_detectors or ([""] if self._open_to_tags else [])
+        ]
+        if len(readers) < 2:
+            return readers
+        return [each for each in readers if frame_name(each.sensor_frame_id) == camera]

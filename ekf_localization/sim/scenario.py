@@ -1,0 +1,78 @@
+"""What a simulation is made of. The defaults are a small robot with a decent sensor."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ekf_localization.core.geometry import ORIGIN, Pose
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.setting_table import setting
+
+
+def _amount(default: float, unit: str, description: str, low: float = 0, high: float = 100) -> Any:
+    return setting(default, description, unit=unit, limits=(low, high))
+
+
+def _signed(unit: str, description: str, most: float) -> Any:
+    return _amount(0.0, unit, description, -most, most)
+
+
+@dataclass(frozen=True)
+class RobotSpec:
+    speed: float = _amount(0.5, "m/s", "Top speed.", 0.001)
+    turn_rate: float = _amount(1.0, "rad/s", "Top turn rate.", 0.001)
+    acceleration: float = _amount(1.0, "m/s²", "How fast the speed can change.", 0.001)
+    turn_acceleration: float = _amount(3.0, "rad/s²", "How fast the turn rate can change.", 0.001)
+    track: float = _amount(0.4, "m", "The distance between the wheels.", 0.01)
+    wheel_slip: float = _amount(0.015, "m/√m", "Each wheel's random slip over one metre.")
+    side_slip: float = _amount(0.01, "m/√m", "Random sideways slip over one metre.")
+
+
+@dataclass(frozen=True)
+class OdometrySpec:
+    rate: float = _amount(20.0, "Hz", "Messages a second.", 0.1, 1000)
+    distance_error: float = _signed("", "0.03: it reads distances 3% long.", 0.5)
+    turn_error: float = _signed("", "0.03: it reads turns 3% large.", 0.5)
+    turn_per_metre: float = _signed("rad/m", "The turn that it reads while going straight.", 1)
+    crab_angle: float = _signed("rad", "How far left of its heading the robot really goes.", 0.5)
+
+
+@dataclass(frozen=True)
+class SensorSpec:
+    rate: float = _amount(10.0, "Hz", "Messages a second. 0: no such sensor.", 0, 1000)
+    x: float = _amount(0.15, "m", "Its mount: ahead of the base.", -10, 10)
+    y: float = _signed("m", "To the left of the base.", 10)
+    yaw: float = _signed("rad", "Its heading on the robot.", math.tau)
+    min_range: float = _amount(0.3, "m", "Nearer landmarks are not seen.", 0.01)
+    max_range: float = _amount(5.0, "m", "Nor farther ones.", 0.1, 1000)
+    field_of_view: float = _amount(2.1, "rad", "The whole angle that it covers.", 0.01, 6.2832)
+    range_sigma: float = _amount(0.03, "m", "Range noise.")
+    bearing_sigma: float = _amount(0.015, "rad", "Bearing noise.")
+    miss_probability: float = _amount(0.1, "", "The chance of missing a landmark in view.", 0, 1)
+    false_detections: float = _amount(0.1, "", "The mean number of false ones in a message.")
+    wrong_id_probability: float = _amount(0.0, "", "The chance of giving another's id.", 0, 1)
+    ids: bool = setting(True, "Whether detections carry the map's ids, if those are numbers.")
+    latency: float = _amount(0.08, "s", "From a message's stamp to its arrival.")
+    range_error: float = _signed("", "0.03: it reads ranges 3% long.", 0.5)
+    depth_share: float = _signed("", "1: it reads depth along its axis in place of range.", 1)
+    bearing_offset: float = _signed("rad", "Added to every bearing.", 0.5)
+    stamp_error: float = _signed("s", "How much later than the truth its stamps are.", 2)
+
+
+class Kidnapping(NamedTuple):
+    time: float  # seconds from the start
+    to: Pose
+
+
+@dataclass(frozen=True)
+class Scenario:
+    map: LandmarkMap
+    waypoints: tuple[tuple[float, float], ...] = ()  # driven in a loop
+    start: Pose = ORIGIN
+    duration: float = 60.0
+    kidnappings: tuple[Kidnapping, ...] = ()
+    robot: RobotSpec = RobotSpec()
+    odometry: OdometrySpec = OdometrySpec()
+    sensor: SensorSpec = SensorSpec()

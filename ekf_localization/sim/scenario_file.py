@@ -1,0 +1,105 @@
+"""Reads scenario files: those that ship, by name, and a user's, by path."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ekf_localization.core.errors import SettingsError
+from ekf_localization.core.geometry import Pose
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.setting_table import table_of
+from ekf_localization.files.map_file import load_map
+from ekf_localization.files.yaml_nodes import Mapping, Node
+from ekf_localization.files.yaml_tree import read_yaml
+from ekf_localization.sim.scenario import Kidnapping, OdometrySpec, RobotSpec, Scenario, SensorSpec
+
+DEFAULT_SCENARIO = "room"
+SECTIONS = {"robot": RobotSpec, "odometry": OdometrySpec, "sensor": SensorSpec}
+_FOLDER = Path(__file__).parent / "scenarios"
+_KEYS = ("version", "map", "start", "waypoints", "duration", "kidnappings", *SECTIONS)
+_FARTHEST = 1e8
+
+
+def shipped_scenarios() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.yaml") if not path.stem.endswith("_map"))
+
+
+def scenario_map_path(name_or_path: str) -> Path:
+    """The file that holds a scenario's map, for handing to the localizer."""
+    path = _locate(name_or_path)
+    return _map_path(path, read_yaml(path, SettingsError).as_mapping("a scenario"))
+
+
+def load_scenario(name_or_path: str) -> Scenario:
+    path = _locate(name_or_path)
+    top = read_yaml(path, SettingsError).as_mapping("a scenario")
+    top.refuse_other_keys(_KEYS)
+    entries = top.entries
+    if "version" in entries and entries["version"].as_integer("version") != 1:
+        raise entries["version"].error("this release reads scenarios of version 1")
+    given: dict[str, Any] = {
+        name: _section(entries[name].as_mapping(name), spec)
+        for name, spec in SECTIONS.items()
+        if name in entries
+    }
+    if "start" in entries:
+        given["start"] = Pose(*_place(entries["start"], "start", 3))
+    if "waypoints" in entries:
+        items = entries["waypoints"].as_list("waypoints")
+        given["waypoints"] = tuple(tuple(_place(each, "a waypoint", 2)) for each in items)
+    if "duration" in entries:
+        given["duration"] = _seconds(entries["duration"], "duration")
+    if "kidnappings" in entries:
+        items = entries["kidnappings"].as_list("kidnappings")
+        given["kidnappings"] = tuple(sorted(map(_kidnapping, items)))
+    landmark_map: LandmarkMap = load_map(_map_path(path, top))
+    return Scenario(landmark_map, **given)
+
+
+def _locate(name_or_path: str) -> Path:
+    if name_or_path in shipped_scenarios():
+        return _FOLDER / f"{name_or_path}.yaml"
+    if not Path(name_or_path).exists():
+        names = ", ".join(shipped_scenarios())
+        raise SettingsError(f"{name_or_path}: no such file, and not one of the scenarios {names}")
+    return Path(name_or_path)
+
+
+def _map_path(scenario: Path, top: Mapping) -> Path:
+    return scenario.parent / top.require("map").as_text("map")
+
+
+def _section(mapping: Mapping, spec: type) -> Any:
+    table = table_of(spec)
+    mapping.refuse_other_keys(table)
+    values = {}
+    for name, node in mapping.entries.items():
+        text = node.as_text(name)
+        try:
+            values[name] = table[name].parse(text)
+        except SettingsError as error:
+            raise node.error(str(error)) from None
+    return spec(**values)
+
+
+def _place(node: Node, name: str, length: int) -> list[float]:
+    values = node.as_numbers(name, length)
+    if max(map(abs, values)) > _FARTHEST:
+        raise node.error(f"{name} must be within ±{_FARTHEST:g}")
+    return values
+
+
+def _seconds(node: Node, name: str) -> float:
+    value = node.as_number(name)
+    if not 0 < value < 1e9:
+        raise node.error(f"{name} must be a positive number of seconds, below 1e9")
+    return value
+
+
+def _kidnapping(node: Node) -> Kidnapping:
+    mapping = node.as_mapping("a kidnapping")
+    mapping.refuse_other_keys(Kidnapping._fields)
+    return Kidnapping(
+        _seconds(mapping.require("time"), "time"), Pose(*_place(mapping.require("to"), "to", 3))
+    )

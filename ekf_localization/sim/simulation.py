@@ -1,0 +1,115 @@
+"""Runs a scenario, and gives its events in the order in which they would arrive."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterator
+
+from ekf_localization.core.geometry import Pose
+from ekf_localization.sim.driver import Driver
+from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
+from ekf_localization.sim.landmark_sensor import LandmarkSensor
+from ekf_localization.sim.robot import Body, Robot
+from ekf_localization.sim.scenario import Scenario
+
+SECOND = 1_000_000_000
+# Not zero, which ROS takes to mean "no stamp".
+DEFAULT_START = 100 * SECOND
+_COMMAND_TIMEOUT = SECOND // 2
+# The sensor's clock is not in step with the odometry's.
+_SENSOR_PHASE = 0.37
+
+
+class Simulation:
+    """The same scenario and seed give the same events, however `until` is called."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        start: int = DEFAULT_START,
+        physics_step: float = 0.01,
+    ) -> None:
+        self.scenario, self.start, self.now = scenario, start, start
+        self._physics_step = physics_step
+        self.robot = Robot(
+            scenario.robot, scenario.odometry, scenario.start, random.Random(f"robot {seed}")
+        )
+        self._driver = Driver(scenario.waypoints, scenario.robot)
+        self._sensor = LandmarkSensor(
+            scenario.sensor, scenario.map, random.Random(f"sensor {seed}")
+        )
+        self._command: tuple[float, float, int] | None = None
+        self._last_odometry = start, 0.0, 0.0
+        self._agenda: list[tuple[int, int, Callable[[], Event | None]]] = []
+        self._order = itertools.count()
+        self._repeat(scenario.odometry.rate, 0.0, self._read_odometry)
+        if scenario.sensor.rate:
+            self._repeat(scenario.sensor.rate, _SENSOR_PHASE, self._look)
+        for time, to in scenario.kidnappings:
+            self._at(start + round(time * SECOND), lambda to=to: self.carry_to(to))  # type: ignore[misc]
+
+    def until(self, stamp: int) -> Iterator[Event]:
+        while self._agenda[0][0] <= stamp:
+            time, _, action = heapq.heappop(self._agenda)
+            self._run_physics(time)
+            event = action()
+            if event is not None:
+                yield event
+
+    def run(self, seconds: float | None = None) -> Iterator[Event]:
+        """The events of the whole scenario, or of its first `seconds`."""
+        return self.until(self.start + round((seconds or self.scenario.duration) * SECOND))
+
+    def command(self, speed: float, turn_rate: float) -> None:
+        """Drive by hand from now on. The robot stops when commands do."""
+        self._command = speed, turn_rate, self.now
+
+    def carry_to(self, pose: Pose) -> None:
+        """Move the robot without its wheels knowing."""
+        self.robot.truth = Body(pose)
+        self._driver.rejoin(self.robot.truth)
+
+    def _at(self, time: int, action: Callable[[], Event | None]) -> None:
+        heapq.heappush(self._agenda, (time, next(self._order), action))
+
+    def _repeat(self, rate: float, ticks: float, action: Callable[[], Event | None]) -> None:
+        def act_and_return() -> Event | None:
+            self._repeat(rate, ticks + 1, action)
+            return action()
+
+        self._at(self.start + round(ticks * SECOND / rate), act_and_return)
+
+    def _run_physics(self, until: int) -> None:
+        seconds = (until - self.now) / SECOND
+        steps = math.ceil(seconds / self._physics_step)
+        for _ in range(steps):
+            self.robot.drive(*self._wanted_motion(), seconds / steps)
+        self.now = until
+
+    def _wanted_motion(self) -> tuple[float, float]:
+        if self._command is None:
+            return self._driver.command(self.robot.truth)
+        speed, turn_rate, given = self._command
+        return (speed, turn_rate) if self.now - given < _COMMAND_TIMEOUT else (0.0, 0.0)
+
+    def _read_odometry(self) -> OdometryEvent:
+        robot, (then, travelled, heading) = self.robot, self._last_odometry
+        self._last_odometry = self.now, (robot.left + robot.right) / 2, robot.odometry.heading
+        seconds = (self.now - then) / SECOND or 1.0
+        speed = (self._last_odometry[1] - travelled) / seconds
+        turn_rate = (robot.odometry.heading - heading) / seconds
+        return OdometryEvent(
+            self.now, self.now, robot.odometry.pose, speed, turn_rate, robot.truth.pose
+        )
+
+    def _look(self) -> None:
+        spec = self.scenario.sensor
+        stamp = self.now + round(spec.stamp_error * SECOND)
+        arrival = max(stamp + round(spec.latency * SECOND), self.now)
+        seen = self._sensor.look(self.robot.truth)
+        event = DetectionEvent(arrival, stamp, seen, Pose(spec.x, spec.y, spec.yaw))
+        self._at(arrival, lambda: event)
