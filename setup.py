@@ -43,10 +43,13 @@ setup(
         shared("launch", "*.py"),
         shared("config", "*.yaml", "*.rviz"),
     ],
+    python_requires=">=3.10",
     install_requires=["numpy>=1.21", "PyYAML>=5.4"],
     extras_require={
         "offline": OFFLINE,
         "standalone": [*OFFLINE, *GENERATOR_TOOLS, *requirements("ros-wheels.txt")],
+        # `colcon test` uses pytest only if it is named here.
+        "test": ["pytest"],
         "dev": [
             "evo",
             "filterpy",
