@@ -4,7 +4,8 @@ from xml.etree import ElementTree
 from setuptools import find_packages, setup
 
 PACKAGE = "ekf_localization"
-ROOT = Path(__file__).parent
+# `colcon build --symlink-install` runs this file through a link.
+ROOT = Path(__file__).resolve().parent
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 
 

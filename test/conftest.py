@@ -22,7 +22,9 @@ pytest.register_assert_rewrite("support")
 def pytest_configure(config):
     from ekf_localization.ros.loopback import confined_to_loopback
 
-    # Each xdist worker comes through here, and so gets a domain of its own.
+    # Each xdist worker picks its own domain, and must still see the shell's to avoid it.
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        return
     stack = ExitStack()
     stack.enter_context(confined_to_loopback())
     config.add_cleanup(stack.close)
