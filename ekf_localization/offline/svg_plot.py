@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -18,12 +19,16 @@ _SMALLEST_SPAN = 1.0
 
 @dataclass(frozen=True)
 class Plot:
-    """`width` and `height` are those of the area inside the axes, in pixels."""
+    """`width` and `height` are those of the area inside the axes, in pixels.
+
+    With a `knee`, a power of ten, the y axis is linear below it and logarithmic above.
+    """
 
     x_range: tuple[float, float]
     y_range: tuple[float, float]
     width: float
     height: float
+    knee: float | None = None
 
     @classmethod
     def around(cls, points: Array, width: float = 800, most_height: float = 700) -> Plot:
@@ -46,10 +51,16 @@ class Plot:
 
     def pixels(self, points: ArrayLike) -> Array:
         data = np.asarray(points, dtype=float).reshape(-1, 2)
-        y_scale = self.height / (self.y_range[1] - self.y_range[0])
+        bottom, top = self._warped(np.array(self.y_range))
         x = _LEFT + (data[:, 0] - self.x_range[0]) * self.x_scale
-        y = _TOP + (self.y_range[1] - data[:, 1]) * y_scale
+        y = _TOP + (top - self._warped(data[:, 1])) * self.height / (top - bottom)
         return np.column_stack([x, y])
+
+    def clipped(self, layers: Iterable[str]) -> str:
+        """The layers, cut off at the axes."""
+        size = {"width": self.width, "height": self.height}
+        view = f"{_LEFT} {_TOP} {self.width:.2f} {self.height:.2f}"
+        return svg.element("svg", layers, x=_LEFT, y=_TOP, viewBox=view, **size)
 
     def document(self, layers: Iterable[str], heading: str, x_label: str, y_label: str) -> str:
         bottom, middle = _TOP + self.height, _TOP + self.height / 2
@@ -72,8 +83,20 @@ class Plot:
             x = self.pixels((value, 0))[0, 0]
             lines.append((x, _TOP, x, bottom))
             labels.append(svg.text(x, bottom + 16, label, text_anchor="middle"))
-        for value, label in svg.ticks(*self.y_range, int(1.5 * self.height / _PIXELS_PER_TICK)):
+        for value, label in self._y_ticks():
             y = self.pixels((0, value))[0, 1]
             lines.append((_LEFT, y, _LEFT + self.width, y))
             labels.append(svg.text(_LEFT - 6, y + 4, label, text_anchor="end"))
         return [svg.segments(lines, stroke="#e4e4e4"), svg.element("g", labels, fill="#555")]
+
+    def _warped(self, values: Array) -> Array:
+        return values if self.knee is None else np.arcsinh(2 * values / self.knee)
+
+    def _y_ticks(self) -> list[tuple[float, str]]:
+        low, high = self.y_range
+        if self.knee is None:
+            return svg.ticks(low, high, max(int(1.5 * self.height / _PIXELS_PER_TICK), 5))
+        decades = math.floor(math.log10(max(-low, high) / self.knee)) + 1
+        powers = [self.knee * 10.0**n for n in range(0, decades, 1 + decades // 6)]
+        values = [0.0, *powers, *(-each for each in powers)]
+        return [(value, f"{value:g}") for value in values if low <= value <= high]

@@ -1,0 +1,148 @@
+"""The paths on the map, seen from above."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array, Mask
+from ekf_localization.core.chi_square import chi_square_quantile
+from ekf_localization.core.estimate import LOST
+from ekf_localization.offline import svg
+from ekf_localization.offline.map_drawing import map_layers, map_points
+from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.report import markup
+from ekf_localization.offline.svg_plot import Plot
+from ekf_localization.offline.track import Track
+
+_MOST_SEGMENTS = 5000
+_MOST_ELLIPSES = 80
+_PIXELS_BETWEEN_ELLIPSES = 24
+# A step this much longer than the odometry's is a correction or a kidnapping, not travel.
+_JUMP = 0.5
+_SURROUNDINGS = 10.0
+
+
+def path_figure(outcome: Outcome) -> str:
+    track, plot = outcome.track, _plot(outcome)
+    keys, layers = [], []
+    if len(track.times):
+        everywhere = np.ones(len(track.times) - 1, dtype=bool)
+        keys.append(("odometry alone", markup.ODOMETRY))
+        layers.append(_trace(plot, outcome.dead_reckoning, everywhere, markup.ODOMETRY, 1.2))
+        layers += _ellipses(plot, track)
+        for status, colour in markup.STATUS_COLOURS.items():
+            if track.has_status(status).any():
+                keys.append((f"estimate, {status}", colour))
+                layers += _path(plot, track.poses, track, track.has_status(status)[1:], colour, 2.6)
+        if outcome.truth is not None:
+            keys.append(("truth", markup.TRUTH))
+            layers += _path(plot, outcome.truth, track, everywhere, markup.TRUTH, 0.9)
+        keys.append(("95% ellipse", markup.BOUND))
+        layers += [_arrow(plot, track.poses[0], "start"), _arrow(plot, track.poses[-1], "end")]
+    layers = [plot.clipped(layers), *map_layers(outcome.landmark_map, plot)]
+    return plot.document(layers, "Map and paths", "x (m)", "y (m)") + markup.legend(keys)
+
+
+def _plot(outcome: Outcome) -> Plot:
+    """Around where the robot was, with as much of the map and the odometry as lies near."""
+    features, places = map_points(outcome.landmark_map), outcome.track.poses[:, :2]
+    if not len(places):
+        return Plot.around(features, most_height=600)
+    if outcome.truth is not None:
+        places = np.vstack([places, outcome.truth[np.isfinite(outcome.truth[:, 0]), :2]])
+    low, high = places.min(axis=0), places.max(axis=0)
+    span = float((high - low).max())
+
+    def within(points: Array, margin: float) -> Array:
+        near: Array = points[((points >= low - margin) & (points <= high + margin)).all(axis=1)]
+        return near
+
+    drift = within(outcome.dead_reckoning[:, :2], span / 4)
+    shown = np.vstack([low, high, within(features, max(span / 2, _SURROUNDINGS)), drift])
+    return Plot.around(shown, most_height=600)
+
+
+def _path(
+    plot: Plot, poses: Array, track: Track, chosen: Mask, colour: str, width: float
+) -> list[str]:
+    jumps = _step_lengths(poses) > _step_lengths(track.odometry) + _JUMP
+    return [
+        _trace(plot, poses, chosen & ~jumps, colour, width),
+        _trace(plot, poses, chosen & jumps, colour, 1, stroke_dasharray="3 5"),
+    ]
+
+
+def _step_lengths(poses: Array) -> Array:
+    lengths: Array = np.hypot(np.diff(poses[:, 0]), np.diff(poses[:, 1]))
+    return lengths
+
+
+def _trace(plot: Plot, poses: Array, chosen: Mask, colour: str, width: float, **style: str) -> str:
+    """The chosen steps. Every grid cell that they visit is drawn, so no excursion is lost."""
+    pixels = plot.pixels(poses[:, :2])
+    known = np.isfinite(pixels[:, 0])
+    chosen = chosen & known[:-1] & known[1:]
+    pixels = np.nan_to_num(pixels)
+    cell = 2.0
+    while len(ends := _steps_between_cells(pixels, chosen, cell)) > _MOST_SEGMENTS:
+        cell *= 1.5
+    return svg.segments(ends, stroke=colour, stroke_width=width, stroke_linecap="round", **style)
+
+
+def _steps_between_cells(pixels: Array, chosen: Mask, cell: float) -> Array:
+    cells = np.floor(pixels / cell)
+    kept = np.ones(len(pixels), dtype=bool)
+    kept[1:-1] = (cells[1:-1] != cells[:-2]).any(axis=1) | (chosen[1:] != chosen[:-1])
+    places = np.flatnonzero(kept)
+    starts, ends = places[:-1][chosen[places[:-1]]], places[1:][chosen[places[:-1]]]
+    if len(starts) > _MOST_SEGMENTS:
+        # Lap after lap over the same ground is drawn once.
+        _, firsts = np.unique(np.hstack([cells[starts], cells[ends]]), axis=0, return_index=True)
+        starts, ends = starts[firsts], ends[firsts]
+    return np.hstack([pixels[starts], pixels[ends]])
+
+
+def _ellipses(plot: Plot, track: Track) -> Iterator[str]:
+    """Spread along the path, the largest first. A lost robot's would cover the whole map."""
+    rows = np.flatnonzero(~track.has_status(LOST))
+    rows = rows[np.argsort(-track.covariances[rows, 0, 0] - track.covariances[rows, 1, 1])]
+    pixels = plot.pixels(track.poses[rows, :2])
+    for _ in range(_MOST_ELLIPSES):
+        if not len(rows):
+            return
+        variances, axes = np.linalg.eigh(track.covariances[rows[0], :2, :2])
+        minor, major = np.sqrt(abs(variances) * chi_square_quantile(0.95, 2)) * plot.x_scale
+        turn = -math.degrees(math.atan2(axes[1, 1], axes[0, 1]))
+        yield svg.element(
+            "ellipse",
+            svg.title(f"{track.times[rows[0]]:.1f} s"),
+            rx=major,
+            ry=minor,
+            transform=_placed(pixels[0], turn),
+            fill=markup.ESTIMATE,
+            fill_opacity=0.12,
+            stroke=markup.ESTIMATE,
+            stroke_opacity=0.5,
+        )
+        apart = np.hypot(*(pixels - pixels[0]).T) > max(_PIXELS_BETWEEN_ELLIPSES, 1.5 * minor)
+        rows, pixels = rows[apart], pixels[apart]
+
+
+def _arrow(plot: Plot, pose: Array, name: str) -> str:
+    place = plot.pixels(pose[:2])[0]
+    head = svg.element(
+        "path",
+        d="M10 0L-6 6L-3 0L-6 -6Z",
+        transform=_placed(place, -math.degrees(pose[2])),
+        fill="white" if name == "start" else markup.TRUTH,
+        stroke=markup.TRUTH,
+    )
+    offset = 22 if name == "start" else -12
+    return head + svg.text(place[0], place[1] + offset, name, text_anchor="middle", font_weight=600)
+
+
+def _placed(pixel: Array, degrees: float) -> str:
+    return f"translate({pixel[0]:.1f} {pixel[1]:.1f}) rotate({degrees:.1f})"

@@ -1,0 +1,112 @@
+"""The report's tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
+from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.report.markup import table, tag
+from ekf_localization.offline.scoring import Score
+
+_MOST_LANDMARKS = 25
+_MOST_IDS = 12
+_LONGEST_NAME = 60
+
+
+def accuracy_table(score: Score) -> str:
+    rows = [
+        (name, *(f"{value:.3f} m" for value in each[:3]), f"{math.degrees(each.yaw_rmse):.2f}°")
+        for name, each in (("Estimate", score.estimate), ("Odometry alone", score.odometry))
+        if each is not None
+    ]
+    return table(("", "RMSE", "Median", "Largest", "Heading RMSE"), rows, range(1, 5))
+
+
+def detection_total(outcome: Outcome) -> int:
+    return sum(outcome.counts.get(name, 0) for name in DETECTION_OUTCOMES)
+
+
+def count_tables(outcome: Outcome) -> Iterator[str]:
+    counts, total = outcome.counts, max(detection_total(outcome), 1)
+    rows = [
+        (f"{counts[name]:,}", f"{counts[name] / total:.1%}", name, meaning)
+        for name, meaning in DETECTION_OUTCOMES.items()
+        if counts.get(name)
+    ]
+    yield table(("Detections", "Share", "Outcome", "Meaning"), rows, (0, 1)) or tag("p", "None.")
+    if unknown := outcome.innovations.unknown_ids.most_common(_MOST_IDS):
+        listed = ", ".join(f"{name} ({count:,}×)" for name, count in unknown)
+        yield tag("p", f"The commonest ids that are not in the map: {listed}.")
+    faults = [(f"{counts[k]:,}", k, text) for k, text in MESSAGE_FAULTS.items() if counts.get(k)]
+    yield table(("Messages", "Fault", "Meaning"), faults, (0,))
+
+
+def landmark_table(outcome: Outcome) -> Iterator[str]:
+    log = outcome.innovations
+    seen = np.flatnonzero(log.hits + log.misses)
+    if not len(seen):
+        return
+    # One unlucky sighting should not head the list.
+    suspicion = log.misses[seen] / (log.hits[seen] + log.misses[seen] + 10)
+    shown = seen[np.argsort(-suspicion, kind="stable")][:_MOST_LANDMARKS]
+    means, rows = log.mean_residuals(), []
+    for index in shown.tolist():
+        landmark = outcome.landmark_map.landmarks[index]
+        rows.append(
+            (
+                "no id" if landmark.id is None else str(landmark.id)[:_LONGEST_NAME],
+                f"{landmark.x:.2f}, {landmark.y:.2f}",
+                f"{log.hits[index]:,.0f}",
+                f"{log.misses[index]:,.0f}",
+                *("" if math.isnan(mean) else f"{mean:+.3f}" for mean in means[index]),
+            )
+        )
+    yield tag(
+        "p",
+        f"{len(seen):,} of {len(log.hits):,} landmarks were seen; the most often rejected come "
+        "first. One that is often rejected, or whose mean innovation stands out, may be "
+        "misplaced in the map.",
+    )
+    heads = "Landmark", "x, y", "Accepted", "Rejected", "Mean range (m)", "Mean bearing (rad)"
+    yield table(heads, rows, range(1, 6))
+
+
+def calibration_table(outcome: Outcome) -> Iterator[str]:
+    if outcome.learnt:
+        yield tag("p", "Learnt without the truth. The node can start from calibration.yaml.")
+        rows = [(x.sentence, x.name, f"{x.value:.4g}", f"{x.sigma:.2g}") for x in outcome.learnt]
+        yield table(("Finding", "Parameter", "Value", "Sigma"), rows, (2, 3))
+
+
+def notice_table(outcome: Outcome) -> str:
+    rows = [
+        (
+            "" if each.time is None else f"{each.time:.1f} s",
+            f"{each.count:,}",
+            ("Warning: " if each.first.is_warning else "Note: ") + each.first.text,
+        )
+        for each in outcome.notices
+    ]
+    return table(("First at", "Times", "Text"), rows, (0, 1))
+
+
+def input_table(outcome: Outcome) -> str:
+    inputs = outcome.inputs
+    rows = [
+        ("Recording", str(outcome.bag)),
+        ("Map", str(outcome.map_path)),
+        ("Odometry", inputs.odometry),
+        *(
+            (f"Detections {name}", f"{topic.name} ({topic.type})")
+            for name, topic in inputs.detections.items()
+        ),
+        ("Transforms", ", ".join(inputs.transforms + inputs.static_transforms) or "none"),
+        *(("Start poses", topic) for topic in inputs.initial_poses),
+        ("Truth", outcome.truth_source or "none"),
+        *((name, str(value)) for name, value in outcome.values.items() if name != "map_file"),
+    ]
+    return table(("Input", "Value"), rows)

@@ -1,0 +1,48 @@
+"""Writes a simulation as a recording, with its map and its ground truth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ekf_localization.files.atomic import output_folder
+from ekf_localization.files.bag_writer import write_bag
+from ekf_localization.files.map_file import write_map
+from ekf_localization.files.trajectory import TumWriter
+from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.sim.events import OdometryEvent
+from ekf_localization.sim.scenario import Scenario
+from ekf_localization.sim.simulation import Simulation
+from ekf_localization.sim.topics import Topics
+
+
+def write_simulation(
+    scenario: Scenario,
+    out: Path,
+    *,
+    seed: int = 0,
+    duration: float | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> None:
+    """Write bag/, map.yaml and truth.tum in `out`, all or none."""
+    simulation, topics = Simulation(scenario, seed), Topics(scenario)
+    seconds = duration or scenario.duration
+    names = {name: "/" + name.lstrip("/") for name in topics.types}
+    with (
+        output_folder(out) as folder,
+        write_bag(folder / "bag", DEFINITIONS) as bag,
+        (folder / "truth.tum").open("w", encoding="utf-8") as stream,
+    ):
+        write_map(folder / "map.yaml", scenario.map)
+        truth = TumWriter(stream)
+        for name, type_name in topics.types.items():
+            bag.add_topic(names[name], type_name)
+        for name, fields in topics.at_start(simulation.start):
+            bag.write(names[name], simulation.start, fields)
+        for event in simulation.run(seconds):
+            for name, fields in topics.of(event):
+                bag.write(names[name], event.arrival, fields)
+            if isinstance(event, OdometryEvent):
+                truth.write(event.stamp, *event.truth)
+            if on_progress:
+                on_progress((event.arrival - simulation.start) / 1e9 / seconds)
