@@ -23,8 +23,9 @@ test: setup lint
 lint: $(VENV)/.installed $(VENV)/numpy-types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PYTHONPATH=$(VENV)/numpy-types $(BIN)/mypy ekf_localization $(wildcard benchmarks launch/*.py)
-	$(BIN)/lint-imports --no-cache
+	PYTHONPATH=$(VENV)/numpy-types:$$PYTHONPATH \
+		$(BIN)/mypy ekf_localization $(wildcard benchmarks launch/*.py)
+	$(BIN)/lint-imports --no-cache --no-logo
 
 demo: setup
 	$(BIN)/ekf-localization demo --out out/demo
@@ -45,7 +46,7 @@ ifdef ROS_DISTRO
 	$(PIP) install --constraint $(VENV)/constraints.txt --editable '.[offline,dev]'
 else
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(PIP) install --no-compile --no-deps --use-pep517 --requirement $(LOCK)
+	$(PIP) install --no-deps --use-pep517 --requirement $(LOCK)
 	$(PIP) install --no-deps --no-build-isolation --editable .
 endif
 	touch $@
