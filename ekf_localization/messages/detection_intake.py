@@ -10,8 +10,8 @@ from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.batch import Batch, Point
 from ekf_localization.messages.frames import Frames
 from ekf_localization.messages.header import frame_name
-from ekf_localization.messages.levelling import level_at
-from ekf_localization.messages.transform import IDENTITY, Transform
+from ekf_localization.messages.levelling import configured_mount, level_at, range_only
+from ekf_localization.messages.transform import IDENTITY
 
 # TF may trail the detections, but a frame unheard of for this long is not coming.
 _PATIENCE = 1_000_000_000
@@ -77,29 +77,32 @@ class DetectionIntake:
             batch = batch._replace(
                 frame=frame_name(detector.sensor_frame_id), base_from_sensor=None
             )
-        mount = detector.mount
-        base_from_sensor = Transform.from_euler(*mount) if mount else batch.base_from_sensor
+        base_from_sensor = configured_mount(detector, batch.frame) or batch.base_from_sensor
         if base_from_sensor is None:
+            if not batch.frame:
+                self._journal.drop("unknown_frame", frames.no_mount("", detector), len(items))
+                return True
             # Points in the odometry's frame make sense. Anything in the map's was put there
             # with our own estimate, and a range and bearing in either is mislabelled.
             in_odom = batch.frame == frames.odom
             if batch.frame == frames.world or (in_odom and isinstance(items[0], Detection)):
                 self._refuse_world_frame(batch, detector)
                 return True
-            base_from_sensor = frames.base_from(batch.frame, batch.stamp) if batch.frame else None
+            base_from_sensor = frames.base_from(batch.frame, batch.stamp)
             if base_from_sensor is None:
                 return False
             if in_odom:
                 items = [
-                    Point(base_from_sensor.apply(each.position), each.id)
+                    each._replace(position=base_from_sensor.apply(each.position), covariance=None)
                     for each in items
                     if isinstance(each, Point)
                 ]
                 base_from_sensor = IDENTITY
         level = level_at(base_from_sensor)
+        convert = range_only if detector.measurement == "range" else level.detection
         self._localizer.add_detections(
             batch.stamp,
-            [level.detection(item) for item in items],
+            [convert(item) for item in items],
             mount=level.mount,
             height=level.height,
             detector=detector.name,

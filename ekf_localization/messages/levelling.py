@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.batch import Point
 from ekf_localization.messages.transform import Transform, Vector
 
 # A frame whose y axis points down this steeply is a camera's optical frame, looking along z.
 _OPTICAL_TILT = 0.5
+_CAMERA_FROM_OPTICAL = Transform(rotation=(-0.5, 0.5, -0.5, 0.5))
 
 
 class Level(NamedTuple):
@@ -50,7 +52,8 @@ class Level(NamedTuple):
             bearing_sigma = self._sigma_along((-uy, ux, 0.0), point.covariance) / distance
         return Detection(
             distance,
-            math.atan2(y, x),
+            # Detectors give the origin for a pose that they could not work out.
+            math.atan2(y, x) if distance else math.nan,
             point.id,
             range_sigma=range_sigma,
             bearing_sigma=bearing_sigma,
@@ -73,3 +76,20 @@ def level_at(base_from_sensor: Transform) -> Level:
     x, y, z = base_from_sensor.translation
     is_upright = turn.rotate((0.0, 0.0, 1.0))[2] > 1 - 1e-12
     return Level(Pose(x, y, yaw), z, turn, is_upright, is_optical)
+
+
+def range_only(item: Detection | Point) -> Detection:
+    """A bare range has no direction to level: the filter allows for the landmark's height."""
+    if isinstance(item, Detection):
+        return item
+    return Detection(math.hypot(*item.position), None, item.id, range_sigma=item.range_sigma)
+
+
+def configured_mount(detector: DetectorSettings, frame: str) -> Transform | None:
+    """From `sensor_mount`. For an optical frame, one with no roll says where the camera looks."""
+    if (values := detector.mount) is None:
+        return None
+    mount = Transform.from_euler(*values)
+    if "optical" in frame.lower() and not detector.mount_roll:
+        return mount.then(_CAMERA_FROM_OPTICAL)
+    return mount

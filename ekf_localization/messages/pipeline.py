@@ -7,7 +7,6 @@ from typing import Any
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.estimate import Estimate
-from ekf_localization.core.geometry import compose
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import DetectorSettings, Settings
@@ -66,7 +65,7 @@ class Pipeline:
         """The estimate to publish, if there is one."""
         frames, stamp, pose = self.frames, stamp_of(message.header), message.pose.pose
         try:
-            odom_from_base = Transform.from_parts(pose.position, pose.orientation).flattened()
+            odom_from_base = Transform.from_parts(pose.position, pose.orientation)
         except MessageError as error:
             self._journal.drop("odometry_invalid", f"dropped odometry: {error}")
             return None
@@ -78,11 +77,11 @@ class Pipeline:
                 text = f"dropped odometry: no transform from {child!r} to {frames.base!r}"
                 self._journal.drop("odometry_invalid", text)
                 return None
-            odom_from_base = compose(odom_from_base, base_from_child.inverse().flattened())
+            odom_from_base = odom_from_base.then(base_from_child.inverse())
         jumps, twist = self._journal.counts["time_jump"], message.twist.twist
         before = self.localizer.newest_stamp
         self.localizer.add_odometry(
-            stamp, odom_from_base, speed=twist.linear.x, turn_rate=twist.angular.z
+            stamp, odom_from_base.flattened(), speed=twist.linear.x, turn_rate=twist.angular.z
         )
         if self.localizer.newest_stamp == before:
             return None
@@ -92,8 +91,11 @@ class Pipeline:
         return self.localizer.estimate
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
-        self._open_to_tags = False
         source = self._detector(detector)
+        if supported_type(type_name) == TAG_FRAMES:
+            self.read_tags_for(source.name)
+            return
+        self._open_to_tags = False
         try:
             batches = adapter_for(type_name)(message, source)
         except TooManyDetections as error:
@@ -171,4 +173,8 @@ class Pipeline:
         ]
         if len(readers) < 2:
             return readers
-        return [each for each in readers if frame_name(each.sensor_frame_id) == camera]
+        owners = [each for each in readers if frame_name(each.sensor_frame_id) == camera]
+        if not owners:
+            text = f"ignored tags seen from {camera!r}, which is no detector's sensor_frame_id"
+            self._journal.warn("tag_camera", text)
+        return owners

@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from ekf_localization.messages.batch import Batch, Point
 from ekf_localization.messages.transform_tree import Link
 
-_TAG = re.compile(r"(tag)?([A-Za-z]*\d+h\d+):(\d+)")
+# Every family's name ends as 36h11 does. Forks and namespaces put all sorts before that.
+_TAG = re.compile(r"\dh\d{1,3}:\d{1,9}$")
 
 
 def is_tag(frame: str) -> bool:
-    return _TAG.fullmatch(frame) is not None
+    return _TAG.search(frame) is not None
 
 
 def tag_batches(links: Iterable[Link]) -> list[Batch]:

@@ -48,14 +48,18 @@ class TransformTree:
         self._static.pop(link.child, None)
         samples = self._moving.setdefault(link.child, [])
         bisect.insort(samples, link, key=_stamp)
-        horizon = samples[-1].stamp - CACHE_SECONDS * 1_000_000_000
+        # From this sample and not the newest, so that one wild stamp cannot shut out the rest.
+        horizon = link.stamp - CACHE_SECONDS * 1_000_000_000
         del samples[
             : max(bisect.bisect_left(samples, horizon, key=_stamp), len(samples) - _MOST_SAMPLES)
         ]
 
     def lookup(self, target: str, source: str, stamp: int) -> Transform | None:
-        above_target = self._ancestors(target, stamp)
-        for frame, frame_from_source in self._ancestors(source, stamp).items():
+        above_source = self._ancestors(source, stamp, target)
+        if target in above_source:
+            return above_source[target]
+        above_target = self._ancestors(target, stamp, source)
+        for frame, frame_from_source in above_source.items():
             if frame in above_target:
                 return above_target[frame].inverse().then(frame_from_source)
         return None
@@ -63,10 +67,10 @@ class TransformTree:
     def clear(self) -> None:
         self._moving.clear()
 
-    def _ancestors(self, frame: str, stamp: int) -> dict[str, Transform]:
-        """Each frame from this one up, as far as known at `stamp`, with its transform from it."""
+    def _ancestors(self, frame: str, stamp: int, last: str) -> dict[str, Transform]:
+        """Each frame from this one up to `last`, as far as known, with its transform from it."""
         chain = {frame: IDENTITY}
-        while len(chain) < _MOST_DEPTH:
+        while frame != last and len(chain) < _MOST_DEPTH:
             link = self._static.get(frame) or self._at(frame, stamp)
             if link is None or link.parent in chain:
                 break

@@ -23,11 +23,18 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
 
 def _point(detection: Any) -> Point:
     centre = vector_of(detection.bbox.center.position)
-    best = max(detection.results, key=lambda result: result.hypothesis.score, default=None)
+    best = max(detection.results, key=lambda result: _hypothesis(result).score, default=None)
+    own_id = named(getattr(detection, "id", ""))  # ROS 1's has none.
     if best is None:
-        return Point(centre, named(detection.id))
-    identity = named(detection.id) or named(best.hypothesis.class_id)
+        return Point(centre, own_id)
+    guess = _hypothesis(best)
+    identity = own_id or named(str(guess.class_id if hasattr(guess, "class_id") else guess.id))
     position = vector_of(best.pose.pose.position)
     values = [float(value) for value in best.pose.covariance]
     covariance = tuple((values[row], values[row + 1], values[row + 2]) for row in (0, 6, 12))
     return Point(position if any(position) else centre, identity, covariance=covariance)
+
+
+def _hypothesis(result: Any) -> Any:
+    """Older releases keep `id` and `score` in the result itself."""
+    return getattr(result, "hypothesis", result)

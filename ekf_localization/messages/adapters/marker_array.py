@@ -9,18 +9,24 @@ from ekf_localization.messages.batch import Batch, Point, batch_of, check_count,
 from ekf_localization.messages.transform import Transform, vector_of
 
 _ADD = 0
+_ARROW = 0
 _LISTS_OF_POINTS = (6, 7, 8)  # CUBE_LIST, SPHERE_LIST, POINTS
 _DECORATIONS = (4, 5, 9, 11)  # LINE_STRIP, LINE_LIST, TEXT_VIEW_FACING, TRIANGLE_LIST
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:
-    markers = [m for m in message.markers if m.action == _ADD and m.type not in _DECORATIONS]
+    markers = [m for m in message.markers if m.action == _ADD and not _is_decoration(m)]
     check_count(sum(len(m.points) if m.type in _LISTS_OF_POINTS else 1 for m in markers))
     batches: dict[tuple[int, str], Batch] = {}
     for marker in markers:
         batch = batch_of(marker.header, [])
         batches.setdefault(batch[:2], batch).items.extend(_points(marker, detector))
     return list(batches.values())
+
+
+def _is_decoration(marker: Any) -> bool:
+    """An arrow given by its two ends is a ray, and its pose says nothing."""
+    return marker.type in _DECORATIONS or (marker.type == _ARROW and len(marker.points) > 0)
 
 
 def _points(marker: Any, detector: DetectorSettings) -> list[Point]:

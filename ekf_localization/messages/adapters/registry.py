@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
@@ -29,6 +29,7 @@ TAG_FRAMES = "tf"
 _APRILTAG_TYPE = "apriltag_msgs/msg/AprilTagDetectionArray"
 
 
+@lru_cache(maxsize=64)
 def supported_type(name: str) -> str:
     """A key of `ADAPTERS`, or `TAG_FRAMES`, from a type with or without its `msg/`."""
     package, _, rest = name.strip().partition("/")
