@@ -16,6 +16,7 @@ from ekf_localization.offline.envelope import Envelope
 _COLUMNS = 6  # time, accepted, landmark, range residual, bearing residual, NIS per dimension
 _BUFFERED = 8192 * _COLUMNS
 _MOST_UNKNOWN_IDS = 100
+_MISSES_TO_SUSPECT, _MOST_SUSPECTS = 20, 50
 
 
 @dataclass
@@ -32,11 +33,13 @@ class InnovationLog:
         self.accepted, self.rejected = (
             Residuals(Envelope(duration), Envelope(duration), Envelope(duration)) for _ in range(2)
         )
+        # Those that never met a landmark, and so have no innovation.
+        self.unmatched = Envelope(duration)
         self.unknown_ids: Counter[str] = Counter()
         # By landmark: how many were accepted and rejected, and the accepted ones' residuals.
         self.hits, self.misses = np.zeros(landmark_count), np.zeros(landmark_count)
         self._sums, self._counts = np.zeros((2, landmark_count)), np.zeros((2, landmark_count))
-        self._buffer = array("d")
+        self._buffer, self._unmatched_times = array("d"), array("d")
 
     def add(self, time: float, review: Review) -> None:
         for verdict in review.verdicts:
@@ -52,12 +55,16 @@ class InnovationLog:
                         innovation.distance / reading.dof,
                     ]
                 )
-            elif verdict.outcome == UNKNOWN_ID:
+                continue
+            self._unmatched_times.append(time)
+            if verdict.outcome == UNKNOWN_ID:
                 self._note_unknown(str(reading.id)[:80])
-        if len(self._buffer) > _BUFFERED:
+        if len(self._buffer) + len(self._unmatched_times) > _BUFFERED:
             self.flush()
 
     def flush(self) -> None:
+        times, self._unmatched_times = np.array(self._unmatched_times), array("d")
+        self.unmatched.add(times, np.zeros(len(times)))
         rows, self._buffer = np.array(self._buffer).reshape(-1, _COLUMNS), array("d")
         good, bad = rows[rows[:, 1] == 1], rows[rows[:, 1] == 0]
         for part, series, tally in (
@@ -76,6 +83,11 @@ class InnovationLog:
         """Range and bearing for each landmark; NaN where none was accepted."""
         means: Array = (self._sums / np.where(self._counts > 0, self._counts, np.nan)).T
         return means
+
+    def suspects(self) -> list[int]:
+        """The landmarks rejected more often than not, the most often rejected first."""
+        found = np.flatnonzero((self.misses > self.hits) & (self.misses >= _MISSES_TO_SUSPECT))
+        return [int(each) for each in found[np.argsort(-self.misses[found])][:_MOST_SUSPECTS]]
 
     def _note_unknown(self, identity: str) -> None:
         if identity in self.unknown_ids or len(self.unknown_ids) < _MOST_UNKNOWN_IDS:

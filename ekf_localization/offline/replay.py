@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.errors import BagError
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings_parser import detector_names, table_for
 from ekf_localization.files.atomic import output_folder
@@ -33,6 +34,7 @@ from ekf_localization.offline.track import Track, TrackLog
 from ekf_localization.offline.truth import Truth, read_truth
 
 _TRAJECTORY = "trajectory.tum"
+_MOST_SUSPICIONS = 3
 # These belong to one recording, and would mislead a node that starts from the calibration.
 _NOT_CARRIED_OVER = ("map_file", "set_initial_pose", "initial_pose.")
 
@@ -79,6 +81,7 @@ def replay(
         no_pose_reason = None if len(track.times) else _why_no_pose(localizer)
         notices.warn(reader.warnings)
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
+        notices.warn(_suspicions(innovations, landmark_map))
         true_poses = _true_poses(track, reference, notices)
         outcome = Outcome(
             Path(bag),
@@ -147,6 +150,16 @@ def _true_poses(track: Track, truth: Truth | None, notices: NoticeLog) -> Array 
     text = f"no score: {truth.source} ({theirs}) has no pose near an estimate's stamp ({ours})"
     notices.warn([text])
     return None
+
+
+def _suspicions(innovations: InnovationLog, landmark_map: LandmarkMap) -> Iterator[str]:
+    for index in innovations.suspects()[:_MOST_SUSPICIONS]:
+        landmark, misses = landmark_map.landmarks[index], innovations.misses[index]
+        name = "the landmark" if landmark.id is None else f"landmark {landmark.id}"
+        yield (
+            f"{name} at ({landmark.x:.2f}, {landmark.y:.2f}) was rejected {misses:.0f} times out "
+            f"of {misses + innovations.hits[index]:.0f}; check its place in the map"
+        )
 
 
 def _why_no_pose(localizer: Localizer) -> str:

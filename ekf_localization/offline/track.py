@@ -12,6 +12,7 @@ from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 
 STATUSES = (TRACKING, COASTING, LOST)
+_JUMP = 0.5  # metres
 _COLUMNS = 14
 _COVARIANCE = [[4, 5, 6], [5, 7, 8], [6, 8, 9]]
 
@@ -27,6 +28,12 @@ class Track(NamedTuple):
     def has_status(self, status: str) -> Mask:
         mask: Mask = self.statuses == STATUSES.index(status)
         return mask
+
+    def jumps_in(self, poses: Array) -> Mask:
+        """The steps far longer than the odometry's: corrections or kidnappings, and not travel."""
+        theirs, driven = (np.hypot(*np.diff(x[:, :2], axis=0).T) for x in (poses, self.odometry))
+        jumps: Mask = theirs > driven + _JUMP
+        return jumps
 
 
 class TrackLog:

@@ -23,9 +23,10 @@ th,td{padding:4px 22px 4px 0;text-align:left;vertical-align:top;border-bottom:1p
 th{color:#555;font-weight:600;white-space:nowrap}
 .number{text-align:right;white-space:nowrap}
 .tiles{display:flex;flex-wrap:wrap;gap:10px;margin:16px 0}
-.tiles div{flex:1 1 130px;background:#f4f6f7;border-radius:6px;padding:10px 12px;font-size:13px}
+.tiles div{flex:1 1 120px;background:#f4f6f7;border-radius:6px;padding:10px 12px;font-size:13px}
 .tiles b{display:block;font-size:22px}
 .tiles small{color:#666;font-size:12px}
+svg text{paint-order:stroke;stroke:#fff;stroke-width:3px}
 .alert{background:#fdf0e6;border-left:4px solid #d55e00;padding:8px 12px;color:#222}
 .legend span{margin-right:18px;white-space:nowrap;font-size:13px}
 .legend i{display:inline-block;width:18px;height:8px;margin-right:6px;border-radius:2px}

@@ -14,7 +14,9 @@ from ekf_localization.offline.report.paths import path_figure
 
 
 def render_report(outcome: Outcome) -> str:
-    title = f"Localization of {outcome.bag.resolve().name}"
+    path = outcome.bag.resolve()
+    is_telling = path.name not in ("bag", "metadata.yaml")
+    title = f"Localization of {path.name if is_telling else '/'.join(path.parts[-2:])}"
     parts = [
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -47,6 +49,7 @@ def _overview(outcome: Outcome) -> Iterator[str]:
     yield path_figure(outcome)
     if poses:
         yield series.status_figure(outcome)
+    yield series.rate_figure(outcome)
 
 
 def _headlines(outcome: Outcome) -> Iterator[tuple[str, str, str]]:

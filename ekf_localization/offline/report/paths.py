@@ -14,14 +14,15 @@ from ekf_localization.offline import svg
 from ekf_localization.offline.map_drawing import map_layers, map_points
 from ekf_localization.offline.outcome import Outcome
 from ekf_localization.offline.report import markup
+from ekf_localization.offline.report.time_plot import WIDTH
 from ekf_localization.offline.svg_plot import Plot
 from ekf_localization.offline.track import Track
 
+_HEIGHT = 600
 _MOST_SEGMENTS = 5000
+_MOST_CELLS = 1024  # along an axis; those beyond are outside the plot
 _MOST_ELLIPSES = 80
 _PIXELS_BETWEEN_ELLIPSES = 24
-# A step this much longer than the odometry's is a correction or a kidnapping, not travel.
-_JUMP = 0.5
 _SURROUNDINGS = 10.0
 
 
@@ -42,6 +43,12 @@ def path_figure(outcome: Outcome) -> str:
             layers += _path(plot, outcome.truth, track, everywhere, markup.TRUTH, 0.9)
         keys.append(("95% ellipse", markup.BOUND))
         layers += [_arrow(plot, track.poses[0], "start"), _arrow(plot, track.poses[-1], "end")]
+    if suspects := outcome.innovations.suspects():
+        keys.append(("landmark mostly rejected", markup.REJECTED))
+        layers += [
+            svg.element("circle", cx=x, cy=y, r=7.0, fill=markup.REJECTED)
+            for x, y in plot.pixels(outcome.landmark_map.positions[suspects]).tolist()
+        ]
     layers = [plot.clipped(layers), *map_layers(outcome.landmark_map, plot)]
     return plot.document(layers, "Map and paths", "x (m)", "y (m)") + markup.legend(keys)
 
@@ -50,7 +57,7 @@ def _plot(outcome: Outcome) -> Plot:
     """Around where the robot was, with as much of the map and the odometry as lies near."""
     features, places = map_points(outcome.landmark_map), outcome.track.poses[:, :2]
     if not len(places):
-        return Plot.around(features, most_height=600)
+        return Plot.around(features, WIDTH, _HEIGHT)
     if outcome.truth is not None:
         places = np.vstack([places, outcome.truth[np.isfinite(outcome.truth[:, 0]), :2]])
     low, high = places.min(axis=0), places.max(axis=0)
@@ -62,22 +69,17 @@ def _plot(outcome: Outcome) -> Plot:
 
     drift = within(outcome.dead_reckoning[:, :2], span / 4)
     shown = np.vstack([low, high, within(features, max(span / 2, _SURROUNDINGS)), drift])
-    return Plot.around(shown, most_height=600)
+    return Plot.around(shown, WIDTH, _HEIGHT)
 
 
 def _path(
     plot: Plot, poses: Array, track: Track, chosen: Mask, colour: str, width: float
 ) -> list[str]:
-    jumps = _step_lengths(poses) > _step_lengths(track.odometry) + _JUMP
+    jumps = track.jumps_in(poses)
     return [
         _trace(plot, poses, chosen & ~jumps, colour, width),
         _trace(plot, poses, chosen & jumps, colour, 1, stroke_dasharray="3 5"),
     ]
-
-
-def _step_lengths(poses: Array) -> Array:
-    lengths: Array = np.hypot(np.diff(poses[:, 0]), np.diff(poses[:, 1]))
-    return lengths
 
 
 def _trace(plot: Plot, poses: Array, chosen: Mask, colour: str, width: float, **style: str) -> str:
@@ -100,7 +102,8 @@ def _steps_between_cells(pixels: Array, chosen: Mask, cell: float) -> Array:
     starts, ends = places[:-1][chosen[places[:-1]]], places[1:][chosen[places[:-1]]]
     if len(starts) > _MOST_SEGMENTS:
         # Lap after lap over the same ground is drawn once.
-        _, firsts = np.unique(np.hstack([cells[starts], cells[ends]]), axis=0, return_index=True)
+        digits = np.clip(np.hstack([cells[starts], cells[ends]]), -1, _MOST_CELLS - 2) + 1
+        _, firsts = np.unique(digits @ _MOST_CELLS ** np.arange(4.0), return_index=True)
         starts, ends = starts[firsts], ends[firsts]
     return np.hstack([pixels[starts], pixels[ends]])
 

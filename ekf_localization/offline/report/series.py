@@ -23,18 +23,42 @@ _STRIP_HEIGHT = 26
 def status_figure(outcome: Outcome) -> str:
     """The worst status in each bin, so that a brief loss shows in a long recording."""
     envelope = _over_time(outcome, outcome.track.statuses)
+    # No tick falls in this y range.
     plot = Plot((0.0, max(outcome.duration, 1e-3)), (0.1, 0.9), WIDTH, _STRIP_HEIGHT, knee=1.0)
     worst = np.full(BINS, -1.0)
     for run in runs(envelope):
         bins = np.arange(run[0], run[-1] + 1)
         worst[bins] = envelope.high[run[np.searchsorted(run, bins, side="right") - 1]]
-    layers = []
-    for rank, colour in enumerate(markup.STATUS_COLOURS.values()):
-        times = envelope.times[worst == rank]
-        ends = [plot.pixels(np.column_stack([times, np.full(len(times), y)])) for y in (0, 1)]
-        layers.append(svg.segments(np.hstack(ends), stroke=colour, stroke_width=2.5))
-    figure = plot.document([plot.clipped(layers)], "Status", "seconds into the recording", "")
-    return figure + markup.legend(markup.STATUS_COLOURS.items())
+    layers = [
+        _stripes(plot, envelope.times[worst == rank], colour)
+        for rank, colour in enumerate(markup.STATUS_COLOURS.values())
+    ]
+    keys = list(markup.STATUS_COLOURS.items())
+    jumps = outcome.track.jumps_in(outcome.track.poses)
+    if jumps.any():
+        keys.append(("the estimate jumped", markup.TRUTH))
+        when = _over_time(outcome, np.r_[np.nan, np.where(jumps, 1.0, np.nan)])
+        layers.append(_stripes(plot, when.times[when.filled], markup.TRUTH))
+    heading = "Status (blank: no pose)"
+    figure = plot.document([plot.clipped(layers)], heading, "seconds into the recording", "")
+    return figure + markup.legend(keys)
+
+
+def rate_figure(outcome: Outcome) -> str:
+    log, duration = outcome.innovations, outcome.duration
+    # Wide enough to hold a second's worth, or a slow detector would draw a comb.
+    width = min(math.ceil(BINS / max(duration, 1.0)), BINS)
+    starts = np.arange(0, BINS, width)
+    seconds = np.diff(np.r_[starts, BINS]) * max(duration, 1e-3) / BINS
+    times = np.add.reduceat(log.unmatched.times, starts) / np.diff(np.r_[starts, BINS])
+    used, unused = (
+        Envelope.of(duration, times, np.add.reduceat(counts, starts) / seconds)
+        for counts in (log.accepted.nis.counts, log.rejected.nis.counts + log.unmatched.counts)
+    )
+    plot = TimePlot(duration, [used, unused], logarithmic=False)
+    layers = plot.line(unused, markup.REJECTED), plot.line(used, markup.ESTIMATE)
+    keys = ("accepted", markup.ESTIMATE), ("rejected, or used to search", markup.REJECTED)
+    return plot.figure(layers, "Detections", "per second") + markup.legend(keys)
 
 
 def error_figures(outcome: Outcome, truth: Array) -> Iterator[str]:
@@ -94,3 +118,8 @@ def _distances(outcome: Outcome, errors: Array) -> Envelope:
 def _three_sigma(outcome: Outcome, axis: int) -> Envelope:
     sigmas = np.sqrt(outcome.track.covariances[:, axis, axis])
     return _over_time(outcome, 3 * _AXES[axis][2] * sigmas)
+
+
+def _stripes(plot: Plot, times: Array, colour: str) -> str:
+    ends = [plot.pixels(np.column_stack([times, np.full(len(times), y)])) for y in (0, 1)]
+    return svg.segments(np.hstack(ends), stroke=colour, stroke_width=2.5)

@@ -62,7 +62,10 @@ def landmark_table(outcome: Outcome) -> Iterator[str]:
                 f"{landmark.x:.2f}, {landmark.y:.2f}",
                 f"{log.hits[index]:,.0f}",
                 f"{log.misses[index]:,.0f}",
-                *("" if math.isnan(mean) else f"{mean:+.3f}" for mean in means[index]),
+                *(
+                    "" if math.isnan(mean) else f"{round(mean, 3) + 0.0:+.3f}"
+                    for mean in means[index]
+                ),
             )
         )
     yield tag(

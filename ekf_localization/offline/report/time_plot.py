@@ -12,7 +12,7 @@ from ekf_localization.offline import svg
 from ekf_localization.offline.envelope import BINS, Envelope
 from ekf_localization.offline.svg_plot import Plot
 
-WIDTH = 800
+WIDTH = 850
 _HEIGHT = 140
 # A peak this many times the usual size would flatten the rest on a linear axis.
 _LOG_RATIO = 12
@@ -27,6 +27,7 @@ class TimePlot:
         series: Sequence[Envelope],
         *,
         signed: bool = False,
+        logarithmic: bool = True,
         bounds: Envelope | None = None,
     ) -> None:
         peaks = [each.peaks for each in series if each.filled.any()] or [np.zeros(1)]
@@ -35,8 +36,10 @@ class TimePlot:
         if bounds is not None:
             usual = float(np.median(bounds.peaks))
             top = max(top, 1.2 * float(np.percentile(bounds.peaks, 90)))
-        top, usual = max(top, 1e-6), max(usual, top * 1e-6, 1e-6)
-        knee = 10.0 ** round(math.log10(usual)) if top > _LOG_RATIO * usual else None
+        top, usual = max(top, 1e-6), max(usual, top * 1e-6, 1e-3)
+        knee = (
+            10.0 ** round(math.log10(usual)) if logarithmic and top > _LOG_RATIO * usual else None
+        )
         top *= 1.08 if knee is None else 1.5
         span = 0.0, max(duration, 1e-3)
         self._plot = Plot(span, (-top if signed else 0.0, top), WIDTH, _HEIGHT, knee)
@@ -59,7 +62,7 @@ class TimePlot:
         ends = [
             self._pixels(envelope.times[filled], v[filled]) for v in (envelope.low, envelope.high)
         ]
-        style = {"stroke_width": 2, "stroke_linecap": "round", "stroke_opacity": 0.75}
+        style = {"stroke_width": "2", "stroke_linecap": "round", "stroke_opacity": "0.75"}
         return svg.segments(np.hstack(ends), stroke=colour, **style)
 
     def dots(self, envelope: Envelope, colour: str) -> str:
@@ -83,7 +86,7 @@ class TimePlot:
 
     def figure(self, layers: Iterable[str], heading: str, unit: str) -> str:
         plot = self._plot
-        label = unit if plot.knee is None else f"{unit} (log above {plot.knee:g})"
+        label = unit if plot.knee is None else f"{unit}, log scale"
         return plot.document([plot.clipped(layers)], heading, "seconds into the recording", label)
 
     def _pixels(self, times: Array, values: Array) -> Array:
