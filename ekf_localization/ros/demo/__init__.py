@@ -1,0 +1,1 @@
+"""The demo: simulator and localizer as two processes, watched and recorded by a third."""

@@ -1,0 +1,78 @@
+"""What the launch files need to know about a user's files. It needs no ROS."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import yaml
+
+from ekf_localization.core.errors import BagError, SettingsError
+from ekf_localization.files.map_file import load_map
+from ekf_localization.files.parameter_file import read_parameter_file
+from ekf_localization.files.text_file import Source, read_text
+
+_MOVED_ASIDE = ("pose", "amcl_pose")
+
+
+def parameters_under(namespace: str, path: Path) -> str:
+    """The file's text, with sections such as `amcl:` moved into the namespace, as Nav2 does."""
+    root = _yaml_nodes(Source(path, SettingsError))
+    if not isinstance(root, yaml.MappingNode):
+        raise SettingsError(f"{path}: holds no parameters")
+    parts = namespace.strip("/").split("/")
+    for key, _ in root.value:
+        name = str(key.value)
+        if not name.startswith(("/", "*")) and name.split("/")[0] != parts[0]:
+            key.value = "/".join(["", *parts, name])
+    # As nodes, because loading would turn `010` into 8 and `1e-3` into text.
+    return str(yaml.serialize(root, allow_unicode=True))
+
+
+def localizer_frames(params_file: Path, map_file: str, node_name: str) -> dict[str, str]:
+    """The two ends of the transform that the localizer will publish, as parameters."""
+    entries = read_parameter_file(params_file, node_name)
+    given = {name: str(entry.value) for name, entry in entries.items()}
+    map_file = map_file or given.get("map_file", "")
+    world = given.get("global_frame_id")
+    if not world and map_file:
+        world = load_map(Path(map_file).expanduser()).frame_id
+    return {
+        "global_frame_id": world or "map",
+        "odom_frame_id": given.get("odom_frame_id") or "odom",
+    }
+
+
+def play_command(bag: Path, rate: str, namespace: str, *, namespaced_tf: bool) -> list[str]:
+    """`ros2 bag play`, with the recorded TF and poses moved to `recorded/`."""
+    if not bag.exists():
+        raise BagError(f"{bag}: no such recording")
+    prefix = f"/{namespace.strip('/')}".rstrip("/")
+    sources = dict.fromkeys(("tf", "tf_static"), prefix if namespaced_tf else "")
+    sources |= dict.fromkeys(_MOVED_ASIDE, prefix)
+    remaps = [f"{where}/{name}:={prefix}/recorded/{name}" for name, where in sources.items()]
+    # Humble would play a recorded clock beside its own. The stamps follow the recorded one.
+    clock = [] if _has_clock(bag) else ["--clock", "100"]
+    # The delay lets the localizer find the detector's type before the first message.
+    options = ["--rate", rate, "--delay", "3", "--disable-keyboard-controls", *clock]
+    return ["ros2", "bag", "play", str(bag), *options, "--remap", *remaps]
+
+
+def _has_clock(bag: Path) -> bool:
+    metadata = (bag if bag.is_dir() else bag.parent) / "metadata.yaml"
+    if not metadata.is_file():
+        return False
+    try:
+        information = yaml.safe_load(read_text(Source(metadata, BagError)))
+        topics = information["rosbag2_bagfile_information"]["topics_with_message_count"]
+        return any(
+            each["topic_metadata"]["name"] == "/clock" and each["message_count"] for each in topics
+        )
+    except (yaml.YAMLError, KeyError, TypeError) as error:
+        raise BagError(f"{metadata}: is not a recording's metadata") from error
+
+
+def _yaml_nodes(source: Source) -> object:
+    try:
+        return yaml.compose(read_text(source), yaml.SafeLoader)
+    except yaml.YAMLError as error:
+        raise source.error(" ".join(str(error).split())) from error

@@ -1,0 +1,90 @@
+"""One detector's topic, subscribed to once its type is known."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ekf_localization.core.errors import SettingsError
+from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.localizer.tf_input import TfInput
+from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
+from ekf_localization.ros.message_building import message_class
+
+
+class DetectorInput:
+    def __init__(
+        self, endpoints: Endpoints, pipeline: Pipeline, detector: DetectorSettings, tf: TfInput
+    ) -> None:
+        self._endpoints, self._pipeline, self._tf = endpoints, pipeline, tf
+        self.settings = detector
+        parameter = detector.parameter("landmark_topic")
+        self.traffic = Traffic(resolved_topic(endpoints.node, detector.landmark_topic, parameter))
+        self.type_name = ""
+        # Why the topic's publishers cannot be read.
+        self.refusal = ""
+        self._subscription: Any = None
+        self._offered: list[str] = []
+        if detector.landmark_type:
+            self._read(supported_type(detector.landmark_type))
+
+    def discover(self) -> None:
+        """Follow the graph: a detector may start late, or be replaced by another kind."""
+        publishers = self._endpoints.node.get_publishers_info_by_topic(self.settings.landmark_topic)
+        offered = sorted({each.topic_type for each in publishers})
+        if offered == self._offered:
+            return
+        self._offered, self.refusal = offered, ""
+        if self.type_name in offered or self.settings.landmark_type == TAG_FRAMES:
+            return
+        for type_name in offered:
+            try:
+                self._switch_to(supported_type(type_name))
+            except SettingsError as error:
+                self.refusal = f"{self.traffic.topic}: {error}"
+            else:
+                self.refusal = ""
+                return
+
+    def _switch_to(self, type_name: str) -> None:
+        if type_name == self.type_name:
+            return
+        if self.settings.landmark_type:
+            parameter = self.settings.parameter("landmark_type")
+            raise SettingsError(f"it carries {type_name}, but {parameter} says {self.type_name}")
+        if self._subscription is None:
+            self._read(type_name)
+        else:
+            # DDS frees the topic for another type only after this callback: look again then.
+            self._endpoints.remove(self._subscription)
+            self._subscription, self.type_name, self._offered = None, "", []
+
+    def _read(self, type_name: str) -> None:
+        if type_name == TAG_FRAMES:
+            self._pipeline.read_tags_for(self.settings.name)
+            news = "reading AprilTag frames from TF"
+        else:
+            adapter_for(type_name)  # Imported now, and not while the first message waits.
+            self._subscription = self._endpoints.subscribe(
+                _installed(type_name), self.settings.landmark_topic, self._on_message, ANY_PUBLISHER
+            )
+            news = f"reading {type_name} from {self.traffic.topic}"
+        self.type_name = type_name
+        self._pipeline.localizer.journal.inform(f"reading {self.settings.name}", news)
+
+    def _on_message(self, message: Any) -> None:
+        self._pipeline.on_detections(message, self.type_name, self.settings.name)
+        self.traffic.note(self._pipeline.localizer.newest_stamp)
+        self._tf.follow_need()
+
+
+def _installed(type_name: str) -> Any:
+    try:
+        return message_class(type_name)
+    except ImportError as error:
+        raise SettingsError(
+            f"{type_name} is not installed here ({error}); install {type_name.partition('/')[0]}, "
+            "or source the workspace that has it, and restart the node"
+        ) from error

@@ -1,0 +1,133 @@
+"""/diagnostics, and the log's account of why there is no pose."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from ekf_localization.core.estimate import LOST, Estimate
+from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.verdict import ACCEPTED, Review
+from ekf_localization.files.text_file import printable
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.endpoints import Endpoints
+from ekf_localization.ros.localizer.detector_input import DetectorInput
+from ekf_localization.ros.localizer.ellipse import ellipse_of
+from ekf_localization.ros.localizer.health import Health, Problem
+from ekf_localization.ros.localizer.traffic import Traffic
+from ekf_localization.ros.log import Log
+
+_RECENT_VIEWS = 100
+_QUEUE_DEPTH = 10
+# Discovery takes a moment, and the other nodes of a launch file start beside this one.
+_QUIET_START_SECONDS = 1.5
+_REMINDER_SECONDS = 30.0
+_UNKNOWN = "unknown"
+
+_Values = Iterator[tuple[str, str]]
+
+
+class Diagnostics:
+    def __init__(
+        self,
+        endpoints: Endpoints,
+        pipeline: Pipeline,
+        odometry: Traffic,
+        detectors: Sequence[DetectorInput],
+        log: Log,
+    ) -> None:
+        self._node, self._pipeline, self._localizer = endpoints.node, pipeline, pipeline.localizer
+        self._odometry, self._detectors, self._log = odometry, detectors, log
+        self._health = Health(self._node, pipeline, odometry, detectors)
+        self._publisher = endpoints.publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
+        self._reviews: deque[Review] = deque(maxlen=_RECENT_VIEWS)
+        self._localizer.journal.review_listeners.append(self._reviews.append)
+        self._speak_from = time.monotonic() + _QUIET_START_SECONDS
+        self._told: dict[tuple[str, str], float] = {}
+
+    def publish(self, *, is_active: bool) -> None:
+        estimate, problems = self._localizer.estimate, list(self._health.problems())
+        if not is_active:
+            problems.insert(0, Problem("inactive", "no pose: the node waits to be activated"))
+        clock = self._health.clock_trouble()
+        self._tell([*problems, Problem("clock", clock)] if clock else problems)
+        localization = self._status(
+            "localization", [each.text for each in problems] or None, self._values(estimate)
+        )
+        if estimate and estimate.status == LOST:
+            localization.level = DiagnosticStatus.ERROR
+        message = DiagnosticArray(
+            status=[localization, self._status("clock", [clock] if clock else None, ())]
+        )
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+
+    def _tell(self, problems: Iterable[Problem]) -> None:
+        """Log a problem when it appears or changes, and now and then while it lasts."""
+        now, told = time.monotonic(), {}
+        if now < self._speak_from:
+            return
+        for key, text, is_logged in problems:
+            wording = key, "".join(filter(str.isalpha, text))
+            told[wording] = self._told.get(wording, -math.inf)
+            if is_logged and now - told[wording] > _REMINDER_SECONDS:
+                told[wording] = now
+                self._log.notice(Notice(key, text, True))
+        self._told = told
+
+    def _status(
+        self, part: str, troubles: list[str] | None, values: Iterable[tuple[str, str]]
+    ) -> Any:
+        name = f"{self._node.get_namespace()}/{self._node.get_name()}".lstrip("/")
+        return DiagnosticStatus(
+            level=DiagnosticStatus.WARN if troubles else DiagnosticStatus.OK,
+            name=f"{name}: {part}",
+            message=printable(" | ".join(troubles)) if troubles else "OK",
+            hardware_id="none",
+            values=[KeyValue(key=key, value=value) for key, value in values],
+        )
+
+    def _values(self, estimate: Estimate | None) -> _Values:
+        yield "status", estimate.status if estimate else "no pose"
+        yield from _spread_values(estimate)
+        yield from _traffic_values("odometry", self._odometry)
+        for detector in self._detectors:
+            name = f"{detector.settings.name} detections".strip()
+            yield f"{name} type", detector.type_name or _UNKNOWN
+            yield from _traffic_values(name, detector.traffic)
+        yield "tag views", str(self._pipeline.tag_views)
+        yield from _consistency_values(self._reviews)
+        counts = self._localizer.counts
+        for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
+            yield reason, str(counts.get(reason, 0))
+        for item in getattr(self._localizer, "learnt", ()):
+            yield f"learnt {item.name}", item.sentence
+
+
+def _traffic_values(name: str, traffic: Traffic) -> _Values:
+    yield f"{name} messages", str(traffic.count)
+    yield f"{name} rate (Hz)", f"{traffic.sample_rate():.1f}"
+    yield f"{name} age (s)", f"{traffic.age:.2f}" if traffic.count else _UNKNOWN
+
+
+def _spread_values(estimate: Estimate | None) -> _Values:
+    names = "95% ellipse semi-major (m)", "95% ellipse semi-minor (m)", "heading sigma (rad)"
+    texts = [_UNKNOWN] * len(names)
+    if estimate:
+        major, minor, _ = ellipse_of(estimate.spread)
+        texts = [f"{each:.4f}" for each in (major, minor, math.sqrt(estimate.spread[5]))]
+    return zip(names, texts, strict=True)
+
+
+def _consistency_values(reviews: Iterable[Review]) -> _Values:
+    verdicts = [verdict for review in reviews for verdict in review.verdicts]
+    accepted = [each for each in verdicts if each.outcome == ACCEPTED]
+    distance = sum(each.innovation.distance for each in accepted if each.innovation)
+    freedom = sum(each.reading.dof for each in accepted if each.innovation)
+    yield "recent share accepted", f"{len(accepted) / len(verdicts):.2f}" if verdicts else _UNKNOWN
+    yield "innovation consistency", f"{distance / freedom:.2f}" if freedom else _UNKNOWN

@@ -1,0 +1,108 @@
+"""What is wrong, if anything, and what to do about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ekf_localization.core.estimate import COASTING
+from ekf_localization.messages.adapters.registry import TAG_FRAMES
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.detector_input import DetectorInput
+from ekf_localization.ros.localizer.traffic import Traffic
+
+_STALE_SECONDS = 2.0
+_MOST_CLOCK_OFFSET = 5.0
+
+
+class Problem(NamedTuple):
+    key: str
+    text: str
+    # A robot often sees no landmark for a while: that is for diagnostics, and not for the log.
+    is_logged: bool = True
+
+
+class Health:
+    def __init__(
+        self, node: Any, pipeline: Pipeline, odometry: Traffic, detectors: Sequence[DetectorInput]
+    ) -> None:
+        self._node, self._pipeline, self._localizer = node, pipeline, pipeline.localizer
+        self._odometry, self._detectors = odometry, detectors
+        self._first_stamp: int | None = None
+
+    def problems(self) -> Iterator[Problem]:
+        """The gravest first."""
+        if self._first_stamp is None:
+            self._first_stamp = self._localizer.newest_stamp
+        if text := self._odometry_trouble():
+            yield Problem("odometry", text)
+        estimate, waiting_for = self._localizer.estimate, self._localizer.waiting_for
+        if waiting_for and self._localizer.newest_stamp is not None:
+            yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
+        for detector in self._detectors:
+            yield from self._detector_problems(detector)
+        if estimate and estimate.status == COASTING:
+            text = "coasting on odometry: the last matched landmark is stale"
+            yield Problem("coasting", text, is_logged=False)
+
+    def clock_trouble(self) -> str | None:
+        now, stamp = self._node.get_clock().now().nanoseconds, self._localizer.newest_stamp
+        is_simulated = self._node.get_parameter("use_sim_time").value
+        if is_simulated and not now:
+            return (
+                "use_sim_time is true, but nothing has come on /clock: publish it "
+                "(ros2 bag play --clock), or set use_sim_time to false"
+            )
+        if stamp is None or self._odometry.age > _STALE_SECONDS:
+            return None
+        offset = (stamp - now) / 1e9
+        if abs(offset) <= _MOST_CLOCK_OFFSET:
+            return None
+        remedy = (
+            "set use_sim_time alike on every node"
+            if is_simulated
+            else "set use_sim_time for a simulator or a bag, or else synchronize the computers"
+        )
+        side = "ahead of" if offset > 0 else "behind"
+        return f"odometry is stamped {abs(offset):.1f} s {side} this node's clock: {remedy}"
+
+    def _odometry_trouble(self) -> str | None:
+        topic, age = self._odometry.topic, self._odometry.age
+        if self._odometry.count:
+            if self._localizer.newest_stamp is None:
+                return f"no pose yet: all the odometry on {topic} has been dropped"
+            return (
+                f"odometry is stale: none on {topic} for {age:.0f} s"
+                if age > _STALE_SECONDS
+                else None
+            )
+        publishers = self._node.get_publishers_info_by_topic(self._localizer.settings.odom_topic)
+        types = {each.topic_type for each in publishers}
+        if not types:
+            cause = "nothing publishes it; start the robot's driver, or set odom_topic"
+        elif "nav_msgs/msg/Odometry" in types:
+            cause = "its publisher is silent"
+        else:
+            cause = f"it carries {min(types)}, not nav_msgs/msg/Odometry; set odom_topic"
+        return f"no pose yet: waiting for odometry on {topic}: {cause}"
+
+    def _detector_problems(self, detector: DetectorInput) -> Iterator[Problem]:
+        key, traffic = f"detector {detector.settings.name}", detector.traffic
+        if detector.refusal:
+            yield Problem(key, detector.refusal)
+        elif not traffic.count and not self._pipeline.tag_views:
+            yield Problem(key, _nothing_yet(detector))
+        elif detector.type_name != TAG_FRAMES and (traffic.count or len(self._detectors) > 1):
+            # In the odometry's time, which is right for a slow simulation too.
+            since, now = traffic.odometry_stamp or self._first_stamp, self._localizer.newest_stamp
+            seconds = (now - since) / 1e9 if now and since else 0.0
+            if seconds > max(self._localizer.settings.coasting_timeout, _STALE_SECONDS):
+                text = f"detections are stale: none on {traffic.topic} for {seconds:.0f} s"
+                yield Problem(key, text, is_logged=False)
+
+
+def _nothing_yet(detector: DetectorInput) -> str:
+    if detector.type_name == TAG_FRAMES:
+        return "no AprilTag frame has come on TF: check that the detector runs and sees a tag"
+    topic, parameter = detector.traffic.topic, detector.settings.parameter("landmark_topic")
+    return f"no detections have come on {topic}: start the detector, or set {parameter}"

@@ -1,0 +1,114 @@
+"""`pose`, `amcl_pose`, `path` and map→odom."""
+
+from __future__ import annotations
+
+import math
+
+from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
+
+from ekf_localization.core.belief import Covariance
+from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
+from ekf_localization.core.geometry import Pose
+from ekf_localization.messages.outgoing import ros_covariance
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.endpoints import LATCHED, Endpoints
+from ekf_localization.ros.localizer.traffic import Traffic
+from ekf_localization.ros.message_building import set_planar, set_time
+from ekf_localization.ros.tf import create_broadcaster
+from ekf_localization.ros.trail import Trail
+
+# Odometry that has been quiet for this long will not bring the next pose soon.
+_SILENCE_SECONDS = 0.5
+_STATUS_NEWS = {
+    TRACKING: "tracking at ({:.2f}, {:.2f}, {:.2f})",
+    COASTING: "coasting on odometry from ({:.2f}, {:.2f}, {:.2f}): no landmark has matched lately",
+    LOST: "lost near ({:.2f}, {:.2f}, {:.2f}): searching the map, and following odometry meanwhile",
+}
+
+
+class PoseOutput:
+    """Stamps rise strictly, unless time itself jumps back."""
+
+    def __init__(self, endpoints: Endpoints, pipeline: Pipeline, odometry: Traffic) -> None:
+        self.is_active = False
+        self._localizer, self._frames = pipeline.localizer, pipeline.frames
+        self._odometry = odometry
+        self._publisher = endpoints.publisher(PoseWithCovarianceStamped, "pose", LATCHED)
+        self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self._broadcaster = create_broadcaster(endpoints)
+        self._trail = Trail(endpoints, "path")
+        self._message, self._transform = PoseWithCovarianceStamped(), TransformStamped()
+        self._stands_for_amcl = endpoints.node.get_name() == "amcl"
+        self._twin_is_behind = self._is_owed = False
+        self._status = ""
+        self._estimate_stamp: float = -math.inf
+        self._pose_stamp = self._transform_stamp = -1
+
+    def publish(self, estimate: Estimate) -> None:
+        if not self.is_active:
+            return
+        stamp = estimate.stamp
+        if stamp < self._estimate_stamp:
+            self._pose_stamp = self._transform_stamp = -1
+        self._estimate_stamp = stamp
+        self._publish_pose(stamp, estimate.pose, estimate.spread)
+        self._publish_transform(estimate)
+        self._trail.add(stamp, estimate.pose)
+        if estimate.status != self._status:
+            self._status = status = estimate.status
+            journal = self._localizer.journal
+            tell = journal.warn if status == LOST else journal.inform
+            tell(status, _STATUS_NEWS[status].format(*estimate.pose))
+
+    def publish_soon(self) -> None:
+        """With the next odometry, or without it if none is coming."""
+        self._is_owed = True
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        if not self.is_active:
+            return
+        if self._is_owed and self._odometry.age > _SILENCE_SECONDS:
+            if estimate := self._localizer.estimate:
+                self.publish(estimate)
+            elif self._localizer.newest_stamp is None and (start := self._localizer.start_belief):
+                # Only odometry tells the time; any other stamp might be ahead of its first.
+                self._publish_pose(0, start.pose, start.covariance)
+            self._is_owed = False
+        if self._twin_is_behind and self._twin.get_subscription_count():
+            self._publish_twin()
+
+    def refresh(self) -> None:
+        """Keep the latched `amcl_pose` recent while nobody listens, and send the path."""
+        if self.is_active:
+            if self._twin_is_behind:
+                self._publish_twin()
+            self._trail.publish(self._frames.world)
+
+    def _publish_pose(self, stamp: int, pose: Pose, spread: Covariance) -> None:
+        message, body = self._message, self._message.pose
+        self._pose_stamp = max(stamp, self._pose_stamp + 1)
+        set_time(message.header.stamp, self._pose_stamp)
+        message.header.frame_id = self._frames.world
+        set_planar(body.pose.position, body.pose.orientation, pose)
+        body.covariance[:] = ros_covariance(spread)
+        self._publisher.publish(message)
+        self._is_owed, self._twin_is_behind = False, True
+        if self._stands_for_amcl or self._twin.get_subscription_count():
+            self._publish_twin()
+
+    def _publish_twin(self) -> None:
+        self._twin.publish(self._message)
+        self._twin_is_behind = False
+
+    def _publish_transform(self, estimate: Estimate) -> None:
+        settings, frames, message = self._localizer.settings, self._frames, self._transform
+        if not settings.tf_broadcast or frames.odom == frames.world:
+            return
+        ahead = estimate.stamp + round(settings.transform_tolerance * 1e9)
+        self._transform_stamp = max(ahead, self._transform_stamp + 1)
+        set_time(message.header.stamp, self._transform_stamp)
+        message.header.frame_id, message.child_frame_id = frames.world, frames.odom
+        body = message.transform
+        set_planar(body.translation, body.rotation, estimate.map_from_odom)
+        self._broadcaster.send(message)

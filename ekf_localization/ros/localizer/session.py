@@ -1,0 +1,83 @@
+"""Everything that exists between the transitions `configure` and `cleanup`."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from typing import Any
+
+from nav_msgs.msg import Odometry
+
+from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.settings import Settings
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.localizer.commands import Commands
+from ekf_localization.ros.localizer.detector_input import DetectorInput
+from ekf_localization.ros.localizer.diagnostics import Diagnostics
+from ekf_localization.ros.localizer.map_loading import load_configured_map
+from ekf_localization.ros.localizer.markers import Markers
+from ekf_localization.ros.localizer.pose_keeper import PoseKeeper
+from ekf_localization.ros.localizer.pose_output import PoseOutput
+from ekf_localization.ros.localizer.tf_input import TfInput
+from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
+from ekf_localization.ros.log import Log
+from ekf_localization.ros.tf import create_buffer
+
+_QUICK_SECONDS = 0.1
+_SLOW_SECONDS = 1.0
+
+
+class Session:
+    def __init__(self, node: Any, settings: Settings, log: Log) -> None:
+        localizer = Localizer(load_configured_map(settings, log), settings)
+        localizer.journal.notice_listeners.append(log.notice)
+        self.pipeline = Pipeline(localizer, create_buffer())
+        self._endpoints = Endpoints(node)
+        self._keeper = PoseKeeper(self.pipeline, log)
+        with ExitStack() as on_failure:
+            on_failure.callback(self._endpoints.close)
+            self._connect(self._endpoints, settings, log)
+            on_failure.pop_all()
+
+    def close(self) -> None:
+        self._keeper.close()
+        self._endpoints.close()
+
+    def _connect(self, endpoints: Endpoints, settings: Settings, log: Log) -> None:
+        pipeline = self.pipeline
+        self._odometry = Traffic(resolved_topic(endpoints.node, settings.odom_topic, "odom_topic"))
+        self.output = PoseOutput(endpoints, pipeline, self._odometry)
+        self._tf = TfInput(endpoints, pipeline)
+        self._detectors = [
+            DetectorInput(endpoints, pipeline, each, self._tf) for each in settings.detectors
+        ]
+        inputs = [each.traffic.topic for each in self._detectors]
+        self._markers = Markers(endpoints, pipeline, inputs)
+        self._diagnostics = Diagnostics(endpoints, pipeline, self._odometry, self._detectors, log)
+        Commands(endpoints, pipeline, self.output, log)
+        # Last, so that whoever sees it may take the node to be ready.
+        endpoints.subscribe(Odometry, settings.odom_topic, self._on_odometry, ANY_PUBLISHER)
+        endpoints.every(_QUICK_SECONDS, self._often)
+        endpoints.every(_SLOW_SECONDS, self._each_second)
+
+    def _on_odometry(self, message: Any) -> None:
+        estimate = self.pipeline.on_odometry(message)
+        if estimate is not None:
+            self.output.publish(estimate)
+        self._odometry.note(self.pipeline.localizer.newest_stamp)
+
+    def _often(self) -> None:
+        for detector in self._detectors:
+            if not detector.type_name:
+                detector.discover()
+        self._tf.follow_need()
+        self.output.catch_up()
+        if self.output.is_active:
+            self._markers.publish()
+
+    def _each_second(self) -> None:
+        for detector in self._detectors:
+            detector.discover()
+        self.output.refresh()
+        self._diagnostics.publish(is_active=self.output.is_active)
+        self._keeper.save_if_due()

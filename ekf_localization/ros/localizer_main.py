@@ -1,0 +1,16 @@
+"""The `localizer` executable."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from ekf_localization.ros.process import run_process
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    return run_process("localizer", "ekf_localization.ros.localizer.node", words)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,16 @@
+"""The TF relay as a process, for replay.launch.py."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from ekf_localization.ros.process import run_process
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    return run_process("tf_relay", "ekf_localization.ros.tf_relay", words)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
