@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ekf_localization.core.detection import MAX_DETECTIONS, Detection
@@ -41,6 +42,7 @@ def check_count(count: int) -> None:
         raise TooManyDetections(f"{count} detections in one message; the limit is {MAX_DETECTIONS}")
 
 
+@lru_cache(maxsize=4096)
 def numbered(value: float) -> str | None:
     """A detector's numeric id as text. Negative ones mean unknown; zero is a real id."""
     return str(int(value)) if value >= 0 and float(value).is_integer() else None

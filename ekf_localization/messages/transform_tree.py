@@ -55,6 +55,9 @@ class TransformTree:
         ]
 
     def lookup(self, target: str, source: str, stamp: int) -> Transform | None:
+        mount = self._static.get(source)
+        if mount is not None and mount.parent == target:
+            return mount.parent_from_child
         above_source = self._ancestors(source, stamp, target)
         if target in above_source:
             return above_source[target]

@@ -106,6 +106,7 @@ class DetectionTopics:
         verdict = _POSSIBLE
         for _, _, message in islice(self._bag.messages([topic.name]), _MESSAGES_SAMPLED):
             if isinstance(message, Undecodable):
+                verdict = f"unreadable messages ({message.reason})"
                 continue
             try:
                 batches = adapter_for(topic.type)(message, detector)

@@ -46,9 +46,12 @@ def polyline(points: ArrayLike, **attributes: Attribute) -> str:
 
 def segments(ends: ArrayLike, **attributes: Attribute) -> str:
     """Many separate lines as one element, from rows of x0, y0, x1, y1 in pixels."""
-    rows = np.reshape(ends, (-1, 4)).tolist()
-    path = "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*row) for row in rows)
-    return element("path", d=path, fill="none", **attributes)
+    path, pen = [], None
+    for x0, y0, x1, y1 in np.reshape(ends, (-1, 4)).tolist():
+        move = "" if pen == (x0, y0) else f"M{x0:.1f} {y0:.1f}"
+        path.append(f"{move}L{x1:.1f} {y1:.1f}")
+        pen = x1, y1
+    return element("path", d="".join(path), fill="none", **attributes)
 
 
 def document(width: float, height: float, children: Iterable[str], label: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
 
 _CODES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8"), start=1))
+_DESCRIPTION = attrgetter("name", "offset", "datatype")
 _WANTED = ("range", "bearing", "x", "y", "z", "id", "range_sigma", "bearing_sigma")
 # What -1 becomes in an unsigned field too wide for it to be a real id.
 _WRAPPED_UNKNOWN = (2**32 - 1, 2**64 - 1)
@@ -33,7 +35,7 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     ]
     rest = ids, columns.get("range_sigma", absent), columns.get("bearing_sigma", absent)
     items: list[Detection | Point]
-    if "x" in names and "y" in names and not ("range" in names and "bearing" in names):
+    if "x" in names and "y" in names:
         positions = zip(columns["x"], columns["y"], columns.get("z", [0.0] * count), strict=True)
         items = [Point(*row) for row in zip(positions, *rest, strict=True)]
     elif "range" in names or "bearing" in names:
@@ -48,7 +50,7 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
 
 
 def _table(message: Any) -> Any:
-    fields = tuple((f.name, int(f.offset), int(f.datatype)) for f in message.fields)
+    fields = tuple(map(_DESCRIPTION, message.fields))
     width, height, step = int(message.width), int(message.height), int(message.point_step)
     layout = _layout(fields, step, bool(message.is_bigendian))
     # Publishers often leave row_step at zero.
@@ -84,4 +86,6 @@ def _layout(fields: tuple[tuple[str, int, int], ...], step: int, big_endian: boo
         found[name] = ("><"[not big_endian] + code, offset)
     if end > 2**20:
         raise MessageError(f"the cloud's points are absurdly long: {end} bytes")
+    if "range" in found and "bearing" in found:
+        found = {name: place for name, place in found.items() if name not in ("x", "y", "z")}
     return np.dtype(found)

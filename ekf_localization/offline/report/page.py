@@ -61,7 +61,7 @@ def _headlines(outcome: Outcome) -> Iterator[tuple[str, str, str]]:
             f"median {score.estimate.median:.3f} m",
         )
         if score.odometry is not None:
-            yield "Odometry alone", f"{score.odometry.rmse:.3f} m", "RMSE from the true start"
+            yield "Odometry alone", f"{score.odometry.rmse:.3f} m", "position RMSE"
         yield "95% coverage", f"{score.coverage:.1%}", f"median NEES {score.median_nees:.2f}"
     else:
         x, y, yaw = outcome.track.poses[-1]

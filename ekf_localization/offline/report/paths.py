@@ -19,7 +19,8 @@ from ekf_localization.offline.svg_plot import Plot
 from ekf_localization.offline.track import Track
 
 _HEIGHT = 600
-_MOST_SEGMENTS = 5000
+_MOST_SEGMENTS = 12_000
+_COARSEST_UNMERGED = 8  # pixels
 _MOST_CELLS = 1024  # along an axis; those beyond are outside the plot
 _MOST_ELLIPSES = 80
 _PIXELS_BETWEEN_ELLIPSES = 24
@@ -32,7 +33,8 @@ def path_figure(outcome: Outcome) -> str:
     if len(track.times):
         everywhere = np.ones(len(track.times) - 1, dtype=bool)
         keys.append(("odometry alone", markup.ODOMETRY))
-        layers.append(_trace(plot, outcome.dead_reckoning, everywhere, markup.ODOMETRY, 1.2))
+        drift = outcome.dead_reckoning
+        layers.append(_trace(plot, drift, everywhere, markup.ODOMETRY, 1.2, opacity="0.7"))
         layers += _ellipses(plot, track)
         for status, colour in markup.STATUS_COLOURS.items():
             if track.has_status(status).any():
@@ -91,7 +93,8 @@ def _trace(plot: Plot, poses: Array, chosen: Mask, colour: str, width: float, **
     cell = 2.0
     while len(ends := _steps_between_cells(pixels, chosen, cell)) > _MOST_SEGMENTS:
         cell *= 1.5
-    return svg.segments(ends, stroke=colour, stroke_width=width, stroke_linecap="round", **style)
+    style |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
+    return svg.segments(ends, stroke=colour, stroke_width=width, **style)
 
 
 def _steps_between_cells(pixels: Array, chosen: Mask, cell: float) -> Array:
@@ -100,11 +103,12 @@ def _steps_between_cells(pixels: Array, chosen: Mask, cell: float) -> Array:
     kept[1:-1] = (cells[1:-1] != cells[:-2]).any(axis=1) | (chosen[1:] != chosen[:-1])
     places = np.flatnonzero(kept)
     starts, ends = places[:-1][chosen[places[:-1]]], places[1:][chosen[places[:-1]]]
-    if len(starts) > _MOST_SEGMENTS:
+    if len(starts) > _MOST_SEGMENTS and cell > _COARSEST_UNMERGED:
         # Lap after lap over the same ground is drawn once.
         digits = np.clip(np.hstack([cells[starts], cells[ends]]), -1, _MOST_CELLS - 2) + 1
         _, firsts = np.unique(digits @ _MOST_CELLS ** np.arange(4.0), return_index=True)
-        starts, ends = starts[firsts], ends[firsts]
+        firsts.sort()
+        starts, ends, pixels = starts[firsts], ends[firsts], (cells + 0.5) * cell
     return np.hstack([pixels[starts], pixels[ends]])
 
 
