@@ -53,7 +53,7 @@ def play_command(bag: Path, rate: str, namespace: str, *, namespaced_tf: bool) -
     # Humble would play a recorded clock beside its own. The stamps follow the recorded one.
     clock = [] if _has_clock(bag) else ["--clock", "100"]
     # The delay lets the localizer find the detector's type before the first message.
-    options = ["--rate", rate, "--delay", "3", "--disable-keyboard-controls", *clock]
+    options = ["--rate", rate, "--delay", "4", "--disable-keyboard-controls", *clock]
     return ["ros2", "bag", "play", str(bag), *options, "--remap", *remaps]
 
 

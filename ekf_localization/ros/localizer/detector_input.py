@@ -13,6 +13,9 @@ from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.message_building import message_class
 
+# DDS takes another type on a topic only once the executor has let go of the old subscription.
+_ROUNDS_TO_FREE_A_TOPIC = 2
+
 
 class DetectorInput:
     def __init__(
@@ -27,11 +30,15 @@ class DetectorInput:
         self.refusal = ""
         self._subscription: Any = None
         self._offered: list[str] = []
+        self._rounds_to_wait = 0
         if detector.landmark_type:
             self._read(supported_type(detector.landmark_type))
 
     def discover(self) -> None:
         """Follow the graph: a detector may start late, or be replaced by another kind."""
+        if self._rounds_to_wait:
+            self._rounds_to_wait -= 1
+            return
         publishers = self._endpoints.node.get_publishers_info_by_topic(self.settings.landmark_topic)
         offered = sorted({each.topic_type for each in publishers})
         if offered == self._offered:
@@ -57,9 +64,9 @@ class DetectorInput:
         if self._subscription is None:
             self._read(type_name)
         else:
-            # DDS frees the topic for another type only after this callback: look again then.
             self._endpoints.remove(self._subscription)
             self._subscription, self.type_name, self._offered = None, "", []
+            self._rounds_to_wait = _ROUNDS_TO_FREE_A_TOPIC
 
     def _read(self, type_name: str) -> None:
         if type_name == TAG_FRAMES:

@@ -1,0 +1,64 @@
+"""What the launch files work out from a user's files, and the files that ship with them."""
+
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+from ekf_localization.core.errors import BagError, SettingsError
+from ekf_localization.core.settings_parser import explain_unknown, parse_settings
+from ekf_localization.files.parameter_file import read_parameter_file
+from ekf_localization.ros.launch_files import localizer_frames, parameters_under, play_command
+
+CONFIG = Path(__file__).parents[2] / "config"
+
+
+def test_sections_move_into_the_namespace_and_values_stay_as_written(tmp_path):
+    path = tmp_path / "nav2.yaml"
+    body = ":\n  ros__parameters: {a: 1e-3, b: 010, c: 'no'}\n"
+    path.write_text("".join(name + body for name in ("amcl", "/**", "r1/other")))
+    text = parameters_under("r1", path)
+    assert list(yaml.safe_load(text)) == ["/r1/amcl", "/**", "r1/other"]
+    assert text.count("{a: 1e-3, b: 010, c: 'no'}") == 3
+    path.write_text("amcl: [")
+    with pytest.raises(SettingsError, match=r"nav2\.yaml"):
+        parameters_under("r1", path)
+
+
+def test_the_frames_to_keep_out_of_a_recording_are_the_localizers(tmp_path):
+    (tmp_path / "map.yaml").write_text("frame_id: floor\nlandmarks: [{x: 1, y: 2}]")
+    (tmp_path / "p.yaml").write_text("/**: {ros__parameters: {odom_frame_id: wheels}}")
+    frames = localizer_frames(tmp_path / "p.yaml", str(tmp_path / "map.yaml"), "/localizer")
+    assert frames == {"global_frame_id": "floor", "odom_frame_id": "wheels"}
+
+
+@pytest.mark.parametrize("clock_messages", [0, 5])
+def test_the_player_keeps_time_only_if_the_recording_does_not(tmp_path, clock_messages):
+    topics = [{"topic_metadata": {"name": "/clock"}, "message_count": clock_messages}]
+    metadata = {"rosbag2_bagfile_information": {"topics_with_message_count": topics}}
+    (tmp_path / "metadata.yaml").write_text(yaml.safe_dump(metadata))
+    command = play_command(tmp_path, "2", "r1", namespaced_tf=False)
+    assert ("--clock" in command) == (not clock_messages)
+    assert command[command.index("--remap") + 1 :] == [
+        "/tf:=/r1/recorded/tf",
+        "/tf_static:=/r1/recorded/tf_static",
+        "/r1/pose:=/r1/recorded/pose",
+        "/r1/amcl_pose:=/r1/recorded/amcl_pose",
+    ]
+
+
+def test_a_missing_recording_is_named(tmp_path):
+    with pytest.raises(BagError, match="absent"):
+        play_command(tmp_path / "absent", "1", "", namespaced_tf=True)
+
+
+def test_every_example_in_the_shipped_file_is_a_valid_parameter(tmp_path):
+    text = (CONFIG / "localizer.yaml").read_text()
+    path = tmp_path / "uncommented.yaml"
+    path.write_text(re.sub(r"(?m)^    # ([a-z_]+: )", r"    \1", text))
+    values = {name: entry.value for name, entry in read_parameter_file(path).items()}
+    assert len(values) > 15
+    assert not explain_unknown(values)
+    values["landmark_type"] = ""
+    assert [each.name for each in parse_settings(values).detectors] == ["front", "rear"]
