@@ -10,6 +10,7 @@ from typing import Any
 import rclpy
 from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from rclpy.utilities import remove_ros_args
@@ -46,6 +47,8 @@ def ros_context(argv: list[str]) -> Iterator[None]:
                 f"unknown argument {strays[0]!r}; parameters are given as --ros-args -p NAME:=VALUE"
             )
         rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
+    except rclpy_implementation.UnknownROSArgsError as error:
+        raise EkfLocalizationError(f"unknown ROS arguments: {error}") from error
     except RuntimeError as error:
         raise EkfLocalizationError(f"ROS cannot start: {' '.join(str(error).split())}") from error
     try:

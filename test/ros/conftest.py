@@ -12,8 +12,10 @@ def ros_context():
 
 
 @pytest.fixture
-def make_bench(ros_context, tmp_path_factory, request):
-    from support.bench import Bench
+def make_bench(ros_context, tmp_path_factory, request, monkeypatch):
+    from support.bench import QUICK_DISCOVERY, Bench
+
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(QUICK_DISCOVERY))
 
     def make():
         bench = Bench(ros_context, tmp_path_factory.mktemp("bench"))

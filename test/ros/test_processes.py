@@ -1,5 +1,6 @@
 """The executables as processes: together, under signals, and in the demo."""
 
+import itertools
 import json
 import math
 import os
@@ -100,16 +101,20 @@ def test_the_simulated_robot_obeys_cmd_vel(bench, stamped):
 
 
 def test_the_simulator_follows_another_clock_and_ends_after_its_duration(bench):
-    from rcl_interfaces.srv import ListParameters
-
     truth = truths(bench)
     bench.advertise("clock", "rosgraph_msgs/Clock")
     simulator = bench.spawn("simulator", {"use_sim_time": True, "duration": 2, "senario": "room"})
-    bench.until(lambda: bench.node.count_publishers("ground_truth"))
-    bench.call(ListParameters, "simulator/list_parameters")
-    bench.until(lambda: truth, lambda: bench.send("clock", {"clock": {"sec": 50}}))
-    bench.until(lambda: len(truth) == 41, lambda: bench.send("clock", {"clock": {"sec": 55}}))
-    assert stamp_of(truth[-1].header) == 52 * SECOND
+    # A jump of the clock begins the run again, until its first message has been heard.
+    starts = itertools.count(100, 100)
+    bench.until(lambda: truth, lambda: bench.send("clock", {"clock": {"sec": next(starts)}}))
+    bench.until(
+        lambda: stamp_of(truth[-1].header) == 50 * SECOND,
+        lambda: bench.send("clock", {"clock": {"sec": 50}}),
+    )
+    bench.until(
+        lambda: stamp_of(truth[-1].header) == 52 * SECOND,
+        lambda: bench.send("clock", {"clock": {"sec": 55}}),
+    )
     assert simulator.process.wait(60) == 0
     assert "did you mean scenario?" in simulator.log
 

@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from pathlib import Path
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
@@ -11,6 +12,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import Empty, Trigger
 from tf2_msgs.msg import TFMessage
 
 from ekf_localization.core.geometry import Pose
@@ -23,6 +25,7 @@ from support.node_process import NodeProcess
 from support.scene import write_landmarks
 
 PATIENCE = 40.0
+QUICK_DISCOVERY = Path(__file__).with_name("quick_discovery.xml")
 LATE_JOINER = QoSProfile(depth=2000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 INPUTS = {
     "odom": "nav_msgs/Odometry",
@@ -32,6 +35,13 @@ INPUTS = {
     "tf_static": "tf2_msgs/TFMessage",
 }
 _GLOBAL_TOPICS = ("tf", "tf_static", "diagnostics", "clock")
+_SERVICES = {
+    "{}/change_state": ChangeState,
+    "{}/set_parameters": SetParameters,
+    "reinitialize_global_localization": Empty,
+    "request_nomotion_update": Empty,
+    "reload_map": Trigger,
+}
 _serials = itertools.count()
 
 
@@ -81,8 +91,11 @@ class Bench:
             self.advertise(topic, INPUTS[topic], ALL_LATCHED if topic == "tf_static" else qos)
         self.name, parameters = name, {"map_file": self.map_file, **dict(parameters)}
         details["extra"] = ["-r", f"__node:={name}", *details.get("extra", ())]
+        # A server drops its answer to a client that it has not discovered yet.
+        for service, kind in _SERVICES.items():
+            self._client(kind, service.format(name))
         self.localizer = self.spawn("localizer", parameters, **details)
-        self.state()
+        self._await_first_answer(self._client(GetState, f"{name}/get_state"))
         if parameters.get("autostart", True):
             self.await_connection()
         return self.localizer
@@ -145,9 +158,7 @@ class Bench:
         self.state()
 
     def call(self, kind, service, **fields):
-        if service not in self._clients:
-            self._clients[service] = self.node.create_client(kind, service)
-        client = self._clients[service]
+        client = self._client(kind, service)
         self.until(client.service_is_ready)
         future = client.call_async(kind.Request(**fields))
         self.until(future.done)
@@ -186,6 +197,20 @@ class Bench:
         """Wait for these counts in the diagnostics, and give all the values."""
         wanted = {name: str(count) for name, count in expected.items()}
         return self.diagnosis(lambda _, values: wanted.items() <= values.items())[1]
+
+    def _client(self, kind, service):
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(kind, service)
+        return self._clients[service]
+
+    def _await_first_answer(self, client):
+        answers = []
+
+        def ask():
+            if client.service_is_ready():
+                answers.append(client.call_async(GetState.Request()))
+
+        self.until(lambda: any(each.done() for each in answers), ask)
 
     def _remaps(self):
         rules = (("-r", f"/{topic}:={self.namespace}/{topic}") for topic in _GLOBAL_TOPICS)

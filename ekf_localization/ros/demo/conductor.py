@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -19,7 +19,6 @@ from ekf_localization.core.geometry import Pose
 from ekf_localization.files.bag_writer import BagWriter
 from ekf_localization.messages.header import stamp_of
 from ekf_localization.messages.transform import Transform
-from ekf_localization.ros.demo.children import Child
 from ekf_localization.ros.demo.commentary import Commentary
 from ekf_localization.ros.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoints
 from ekf_localization.ros.message_building import message_class, set_time
@@ -34,10 +33,11 @@ _REPEAT_SECONDS = 0.1
 
 class Conductor:
     def __init__(
-        self, executor: Any, children: Sequence[Child], scenario: Scenario, bag: BagWriter
+        self, executor: Any, check: Callable[[], None], scenario: Scenario, bag: BagWriter
     ) -> None:
+        """`check` is called while waiting, and raises if the run must end."""
         (self._node,) = executor.get_nodes()
-        self._executor, self._children = executor, children
+        self._executor, self._check = executor, check
         self._scenario, self._bag = scenario, bag
         self._types = Topics(scenario).types
         self._now = self._recorded = DEFAULT_START
@@ -100,10 +100,9 @@ class Conductor:
         began = repeated = time.monotonic()
         while not is_met():
             self._executor.spin_once(_REPEAT_SECONDS)
+            self._check()
             if time.monotonic() - repeated > _REPEAT_SECONDS:
                 repeated = time.monotonic()
-                for child in self._children:
-                    child.check()
                 if repeated - began > _PATIENCE_SECONDS:
                     raise EkfLocalizationError(
                         f"waited {_PATIENCE_SECONDS:.0f} s for {what}; a firewall may be blocking "

@@ -13,6 +13,7 @@ from ekf_localization.files.bag_writer import BagWriter
 from ekf_localization.ros.demo.children import running
 from ekf_localization.ros.demo.commentary import Commentary
 from ekf_localization.ros.demo.conductor import Conductor
+from ekf_localization.ros.demo.interruptions import deferred_signals
 from ekf_localization.ros.loopback import confined_to_loopback
 from ekf_localization.ros.spinning import executor_for, ros_context
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
@@ -33,9 +34,16 @@ def run_live(scenario_name: str, seed: int, bag: BagWriter, say: Callable[[str],
         ]
         started = " and ".join(f"the {each.name} (pid {each.process.pid})" for each in children)
         say(f"Started {started} on loopback, in ROS domain {domain}.")
+        deliver_signals = stack.enter_context(deferred_signals())
+
+        def check() -> None:
+            deliver_signals()
+            for child in children:
+                child.check()
+
         stack.enter_context(ros_context(["demo"]))
         executor = stack.enter_context(executor_for(rclpy.create_node("demo")))
-        conductor = Conductor(executor, children, scenario, bag)
+        conductor = Conductor(executor, check, scenario, bag)
         conductor.await_nodes()
         commentary = Commentary(scenario, say)
         conductor.run(commentary)

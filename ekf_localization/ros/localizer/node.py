@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from lifecycle_msgs.srv import ChangeState
@@ -91,16 +92,14 @@ class LocalizerNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def _change_state(self, change: Callable[[Any, Any], Any], request: Any, response: Any) -> Any:
-        """rclpy lets a request for an impossible transition end the process."""
-        try:
-            return change(request, response)
-        except RclError:
+        # Before Kilted, rclpy lets a request for an impossible transition end the process.
+        with suppress(RclError):
+            response = change(request, response)
+        if not response.success and self._localizer_parameters.autostart:
             self._log.warning(
-                f"refused the lifecycle transition {request.transition.id}, which does not start "
-                "from this state; under a lifecycle manager, set autostart to false"
+                "refused a lifecycle transition; under a lifecycle manager, set autostart to false"
             )
-            response.success = False
-            return response
+        return response
 
 
 create_node = LocalizerNode

@@ -39,6 +39,7 @@ class PoseOutput:
         self._trail = Trail(endpoints, "path")
         self._message, self._transform = PoseWithCovarianceStamped(), TransformStamped()
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
+        self._twin_is_wanted = self._stands_for_amcl
         self._twin_is_behind = self._is_owed = False
         self._status = ""
         self._estimate_stamp: float = -math.inf
@@ -75,7 +76,8 @@ class PoseOutput:
                 # Only odometry tells the time; any other stamp might be ahead of its first.
                 self._publish_pose(0, start.pose, start.covariance)
             self._is_owed = False
-        if self._twin_is_behind and self._twin.get_subscription_count():
+        self._twin_is_wanted = self._stands_for_amcl or self._twin.get_subscription_count() > 0
+        if self._twin_is_behind and self._twin_is_wanted:
             self._publish_twin()
 
     def refresh(self) -> None:
@@ -94,7 +96,7 @@ class PoseOutput:
         body.covariance[:] = ros_covariance(spread)
         self._publisher.publish(message)
         self._is_owed, self._twin_is_behind = False, True
-        if self._stands_for_amcl or self._twin.get_subscription_count():
+        if self._twin_is_wanted:
             self._publish_twin()
 
     def _publish_twin(self) -> None:
