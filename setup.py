@@ -19,7 +19,7 @@ def shared(folder: str, *patterns: str) -> tuple[str, list[str]]:
     return f"share/{PACKAGE}/{folder}", [f"{folder}/{name}" for name in names]
 
 
-OFFLINE = ["rosbags>=0.11,<0.12"]
+OFFLINE = ["rosbags>=0.11.9,<0.12"]
 GENERATOR_TOOLS = ["catkin-pkg", "cmake>=3.20,<5", "empy>=3.3,<4", "setuptools"]
 
 setup(

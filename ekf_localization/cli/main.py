@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from ekf_localization import __version__
 from ekf_localization.core.errors import EkfLocalizationError
+from ekf_localization.files.text_file import printable
 
 PROGRAM = "ekf-localization"
 USER_ERROR = 2
@@ -72,9 +73,7 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _refuse(reason: str) -> int:
-    # A name from the user's file may hold line breaks or terminal escapes.
-    line = "".join(each if each.isprintable() else repr(each)[1:-1] for each in reason)
-    print(f"{PROGRAM}: error: {line}", file=sys.stderr)
+    print(f"{PROGRAM}: error: {printable(reason)}", file=sys.stderr)
     return USER_ERROR
 
 

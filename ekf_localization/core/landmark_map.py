@@ -34,11 +34,17 @@ class Landmark:
 
 @dataclass(frozen=True, slots=True)
 class Wall:
-    """A straight stretch of wall between two points."""
+    """A straight stretch of wall between two points.
+
+    `side` is where it can be seen from, going from start to end: `left`, `right`, or None
+    for both. `sigma` is how far its ends may be from where the map says.
+    """
 
     start: tuple[float, float]
     end: tuple[float, float]
     id: str | None = None
+    side: str | None = None
+    sigma: float = 0.0
 
 
 class LandmarkMap:
