@@ -1,0 +1,61 @@
+"""The noise of a scanner's ranges, from the roughness of one scan."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array, Indices
+
+LEAST_SIGMA, MOST_SIGMA = 0.001, 1.0
+_UNKNOWN_SIGMA = 0.02
+_FEWEST_SAMPLES = 10
+_SAMPLES_A_BAND = 80
+_MOST_BANDS = 4
+# Fine scanners smooth neighbouring beams, which hides their noise.
+_INDEPENDENT_ANGLE = math.radians(1.0)
+_WIDEST_STRIDE = 3
+_MEDIAN_OF_NORMAL = 0.6745
+_ROUGHEST = 0.15
+
+
+def estimate_range_noise(ranges: Array, beam: Indices, step: float) -> Array:
+    """A sigma for each range. It varies with the range, as a triangulating scanner's does."""
+    stride = min(max(round(_INDEPENDENT_ANGLE / step), 1), _WIDEST_STRIDE)
+    before, middle, after = ranges[: -2 * stride], ranges[stride:-stride], ranges[2 * stride :]
+    # Exact on any straight surface, however it slants.
+    expected = 2 * math.cos(stride * step) * before * after / (before + after)
+    error = np.abs(middle - expected) / math.sqrt(1.5)
+    whole = beam[2 * stride :] - beam[: -2 * stride] == 2 * stride
+    usable = whole & (error < _ROUGHEST) & (np.abs(after - before) < 0.2 * middle + _ROUGHEST)
+    if np.count_nonzero(usable) < _FEWEST_SAMPLES:
+        return np.full(len(ranges), _UNKNOWN_SIGMA)
+    order = np.argsort(middle[usable], kind="stable")
+    middle, error = middle[usable][order], error[usable][order]
+    floor = max(_quantum(ranges) / math.sqrt(12), LEAST_SIGMA)
+    count = min(max(len(error) // _SAMPLES_A_BAND, 1), _MOST_BANDS)
+    edges = [len(error) * band // count for band in range(count + 1)]
+    bands = list(zip(edges, edges[1:], strict=False))
+    places = [middle[(low + high) // 2] for low, high in bands]
+    sigmas = [_spread(error[low:high], floor) for low, high in bands]
+    return np.interp(ranges, places, sigmas)
+
+
+def _spread(error: Array, floor: float) -> float:
+    """The RMS without corners and edges. A median alone is zero on coarsely rounded ranges."""
+    half = len(error) // 2
+    sigma = max(float(np.partition(error, half)[half]) / _MEDIAN_OF_NORMAL, floor)
+    for _ in range(2):
+        kept = error[error <= 3.2 * sigma]
+        sigma = max(math.sqrt(kept @ kept / len(kept)), floor)
+    return sigma
+
+
+def _quantum(ranges: Array) -> float:
+    """The step to which ranges were rounded, if they were."""
+    for quantum in (0.05, 0.02, 0.01, 0.005):
+        steps = ranges[:: max(len(ranges) // 32, 1)] / quantum
+        if np.abs(steps - np.rint(steps)).max() < 0.01:
+            return quantum
+    return 0.0
