@@ -15,7 +15,7 @@ from ekf_localization.core.belief import Belief
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.joint_compatibility import Choices, Option, best_pairings
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import (
     ACCEPTED,
     AMBIGUOUS,
@@ -42,29 +42,43 @@ class Associator:
         self.map = landmark_map
         self.gates = (0.0, *(chi_square_quantile(gate_probability, dof) for dof in (1, 2)))
 
-    def associate(self, belief: Belief, readings: Sequence[PointReading]) -> Association:
+    def associate(self, belief: Belief, readings: Sequence[Reading]) -> Association:
         return self._by_id(belief, readings) or self._jointly(belief, readings)
 
-    def _by_id(self, belief: Belief, readings: Sequence[PointReading]) -> Association | None:
-        """The usual case, done quickly: every id names one landmark, and they all agree."""
-        verdicts, taken = [], set()
+    def by_id_alone(self, readings: Sequence[Reading]) -> list[int | Verdict] | None:
+        """Each reading's landmark, or its refusal; None unless the ids leave no choice."""
+        pairings: list[int | Verdict] = []
+        taken = set()
         for reading in readings:
             if reading.id is None:
                 return None
             named = self.map.indices_with_id(reading.id)
             if not named and not self.map.has_anonymous:
-                verdicts.append(Verdict(reading, UNKNOWN_ID))
-                continue
-            if len(named) != 1 or named[0] in taken:
+                pairings.append(Verdict(reading, UNKNOWN_ID))
+            elif len(named) == 1 and named[0] not in taken:
+                taken.add(named[0])
+                pairings.append(named[0])
+            else:
                 return None
-            taken.add(named[0])
-            belief, verdict = self._try(belief, reading, named[0])
+        return pairings
+
+    def _by_id(self, belief: Belief, readings: Sequence[Reading]) -> Association | None:
+        """The usual case, done quickly: every id names one landmark, and they all agree."""
+        pairings = self.by_id_alone(readings)
+        if pairings is None:
+            return None
+        verdicts = []
+        for reading, pairing in zip(readings, pairings, strict=True):
+            if isinstance(pairing, Verdict):
+                verdicts.append(pairing)
+                continue
+            belief, verdict = self._try(belief, reading, pairing)
             if verdict.outcome != ACCEPTED and len(readings) > 1:
                 return None
             verdicts.append(verdict)
         return Association(belief, tuple(verdicts))
 
-    def _jointly(self, belief: Belief, readings: Sequence[PointReading]) -> Association:
+    def _jointly(self, belief: Belief, readings: Sequence[Reading]) -> Association:
         verdicts: dict[int, Verdict] = {}
         taken: set[int] = set()
         for first in range(0, len(readings), 4 * _JOINT_GROUP):
@@ -84,7 +98,7 @@ class Associator:
         return Association(belief, tuple(ordered))
 
     def _choices(
-        self, belief: Belief, place: int, reading: PointReading, taken: set[int]
+        self, belief: Belief, place: int, reading: Reading, taken: set[int]
     ) -> Choices | str:
         """The landmarks within the reading's own gate, or why there are none."""
         if candidates.is_foreign(reading, self.map):
@@ -95,7 +109,7 @@ class Associator:
             return AMBIGUOUS
         options = []
         for index, log_odds in nearby:
-            measured = reading.linearize(belief.pose, self.map.landmarks[index])
+            measured = reading.linearize(belief.pose, self.map.features[index])
             innovation = kalman.innovate(belief.covariance, measured)
             if innovation.distance < gate and index not in taken:
                 options.append(
@@ -123,11 +137,12 @@ class Associator:
                 verdicts[place] = Verdict(reading, NO_MATCH)
             else:
                 belief, verdicts[place] = self._try(belief, reading, option.feature)
-                taken.add(option.feature)
+                if option.feature < len(self.map.landmarks):
+                    taken.add(option.feature)
         return belief
 
-    def _try(self, belief: Belief, reading: PointReading, index: int) -> tuple[Belief, Verdict]:
-        measured = reading.linearize(belief.pose, self.map.landmarks[index])
+    def _try(self, belief: Belief, reading: Reading, index: int) -> tuple[Belief, Verdict]:
+        measured = reading.linearize(belief.pose, self.map.features[index])
         innovation = kalman.innovate(belief.covariance, measured)
         if innovation.distance < self.gates[measured.dof]:
             belief, outcome = kalman.update(belief, measured, innovation), ACCEPTED

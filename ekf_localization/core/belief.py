@@ -37,11 +37,6 @@ def from_matrix(matrix: Array) -> Covariance:
     return (xx, xy, xa, yy, ya, aa)
 
 
-def determinant(covariance: Covariance) -> float:
-    xx, xy, xa, yy, ya, aa = covariance
-    return xx * (yy * aa - ya * ya) - xy * (xy * aa - ya * xa) + xa * (xy * ya - yy * xa)
-
-
 def carried(covariance: Covariance, dx: float, dy: float) -> Covariance:
     """F P Fᵀ for a pose that moves by (dx, dy) in the map: heading error becomes position error."""
     xx, xy, xa, yy, ya, aa = covariance
@@ -54,3 +49,38 @@ def carried(covariance: Covariance, dx: float, dy: float) -> Covariance:
         new_ya,
         aa,
     )
+
+
+def turned(covariance: Covariance, cos: float, sin: float) -> Covariance:
+    """From the frame of a robot with this heading into the map's."""
+    ff, fl, fa, ll, la, aa = covariance
+    xf, xl, yf, yl = (
+        cos * ff - sin * fl,
+        cos * fl - sin * ll,
+        sin * ff + cos * fl,
+        sin * fl + cos * ll,
+    )
+    return (
+        cos * xf - sin * xl,
+        sin * xf + cos * xl,
+        cos * fa - sin * la,
+        sin * yf + cos * yl,
+        sin * fa + cos * la,
+        aa,
+    )
+
+
+def added(one: Covariance, other: Covariance) -> Covariance:
+    xx, xy, xa, yy, ya, aa = one
+    a, b, c, d, e, f = other
+    return xx + a, xy + b, xa + c, yy + d, ya + e, aa + f
+
+
+def widened(
+    covariance: Covariance, direction: tuple[float, float, float], variance: float
+) -> Covariance:
+    """With this variance added along one direction in (x, y, yaw)."""
+    xx, xy, xa, yy, ya, aa = covariance
+    x, y, a = direction
+    u, v = variance * x, variance * y
+    return xx + u * x, xy + u * y, xa + u * a, yy + v * y, ya + v * a, aa + variance * a * a

@@ -1,12 +1,18 @@
-"""Which landmarks a reading might be, before the gate is applied."""
+"""Which map features a reading might be, before the gate is applied."""
 
 from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from ekf_localization.core import wall_candidates
+from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.wall import WallReading
 
 # Log odds against clutter, before geometry is looked at. Clutter is taken as 0.05 false
 # detections per metre and radian; a right id makes it far less likely, a wrong one more.
@@ -21,15 +27,23 @@ _BEARING_ONLY_REACH = 30.0
 
 
 def nearby(
-    reading: PointReading, belief: Belief, landmark_map: LandmarkMap, gate: float
+    reading: Reading, belief: Belief, landmark_map: LandmarkMap, gate: float
 ) -> list[tuple[int, float]] | None:
-    """Pairs of (landmark, log odds); None if there are too many to tell apart."""
+    """Pairs of (map feature, log odds); None if there are too many to tell apart."""
+    if isinstance(reading, WallReading):
+        sigmas = math.sqrt(min(gate, _LARGEST_GATE))
+        return wall_candidates.nearby(reading, belief, landmark_map, sigmas)
     named = [] if reading.id is None else landmark_map.indices_with_id(reading.id)
     x, y = reading.locate(belief.pose)
     radius = _reach(reading, belief, landmark_map, gate)
     if landmark_map.index.typical_count(radius) > _MOST_EXAMINED:
         return [(index, RIGHT_ID) for index in named] if 0 < len(named) <= _FEW_WITH_ID else None
     found = landmark_map.index.within(x, y, radius)
+    if reading.radius is not None:
+        alike = (
+            could_be_pole(reading.radius, landmark_map.radii[found]) & landmark_map.in_scans[found]
+        )
+        return [(index, ANONYMOUS) for index, ok in zip(found, alike, strict=True) if ok]
     if reading.id is None or not landmark_map.id_count:
         return [(index, ANONYMOUS) for index in found]
     if not named:
@@ -42,7 +56,12 @@ def nearby(
     ]
 
 
-def is_foreign(reading: PointReading, landmark_map: LandmarkMap) -> bool:
+def could_be_pole(radius: float, radii: Array) -> Mask:
+    """The unary test of size. A radius of zero is one that is not known."""
+    return np.asarray((radii * radius == 0) | (abs(radii - radius) <= 0.03 + 0.5 * radii))
+
+
+def is_foreign(reading: Reading, landmark_map: LandmarkMap) -> bool:
     """Whether the reading's id rules out every landmark."""
     return (
         reading.id is not None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose, wrap_angle
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.settings import DetectorSettings
 
 MAX_DETECTIONS = 10_000
@@ -36,8 +37,8 @@ class View(NamedTuple):
     """What one detector saw at one instant."""
 
     stamp: int
-    detector: int  # its place in `Settings.detectors`
-    readings: tuple[PointReading, ...]
+    detector: int  # its place in `Settings.sensors`
+    readings: tuple[Reading, ...]
 
 
 def reading_of(

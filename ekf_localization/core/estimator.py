@@ -8,7 +8,9 @@ from typing import Protocol, TypeVar
 from ekf_localization.core import kalman
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief
+from ekf_localization.core.calibration.learnt import Learnt
 from ekf_localization.core.detection import View
+from ekf_localization.core.geometry import Pose
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.verdict import Verdict
 
@@ -18,14 +20,22 @@ Track = TypeVar("Track")
 class Estimator(Protocol[Track]):
     """Pure functions of a track, which is an immutable value of the estimator's choosing."""
 
-    def start(self, belief: Belief, previous: Track | None) -> Track:
-        """A track at this pose, which keeps what `previous` had learnt about the robot."""
+    def start(self, belief: Belief, previous: Track | None, *, found: bool) -> Track:
+        """A track at this pose, which keeps what `previous` had learnt about the robot.
+
+        `found` says that the pose came from the sensors, and so shares their errors.
+        """
 
     def predict(self, track: Track, steps: Sequence[Step]) -> Track: ...
 
     def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]: ...
 
     def belief(self, track: Track) -> Belief: ...
+
+    def pose(self, track: Track) -> Pose:
+        """About the belief's pose, and cheaper."""
+
+    def learnt(self, track: Track) -> list[Learnt]: ...
 
     def corrected(self, track: Track, view: View) -> View:
         """The view as a sensor without the errors learnt so far would have given it."""
@@ -37,7 +47,7 @@ class PoseFilter:
     def __init__(self, associator: Associator) -> None:
         self._associator = associator
 
-    def start(self, belief: Belief, previous: Belief | None) -> Belief:
+    def start(self, belief: Belief, previous: Belief | None, *, found: bool) -> Belief:
         return belief
 
     def predict(self, track: Belief, steps: Sequence[Step]) -> Belief:
@@ -49,6 +59,12 @@ class PoseFilter:
 
     def belief(self, track: Belief) -> Belief:
         return track
+
+    def pose(self, track: Belief) -> Pose:
+        return track.pose
+
+    def learnt(self, track: Belief) -> list[Learnt]:
+        return []
 
     def corrected(self, track: Belief, view: View) -> View:
         return view

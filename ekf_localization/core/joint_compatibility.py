@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ekf_localization.core import kalman
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import AMBIGUOUS, NO_MATCH
 
 # A pairing stands only if it is this much likelier, in nats, than any that disputes it.
@@ -25,7 +25,7 @@ class Option(NamedTuple):
 
 class Choices(NamedTuple):
     place: int
-    reading: PointReading
+    reading: Reading
     options: list[Option]  # best first
 
     def difficulty(self) -> tuple[int, float]:
@@ -108,27 +108,29 @@ class _Tree:
         return undisputed
 
     def _pair(
-        self, belief: Belief, pairing: Pairing, score: float, reading: PointReading, option: Option
+        self, belief: Belief, pairing: Pairing, score: float, reading: Reading, option: Option
     ) -> bool:
         self._trials += 1
-        measured = reading.linearize(belief.pose, self._map.landmarks[option.feature])
+        measured = reading.linearize(belief.pose, self._map.features[option.feature])
         innovation = kalman.innovate(belief.covariance, measured)
         if not innovation.distance < self._gates[measured.dof]:
             return False
         score += option.log_odds + innovation.log_density(measured.dof)
-        self._taken.add(option.feature)
+        # A landmark is seen once; a wall may be seen in several pieces.
+        if option.feature < len(self._map.landmarks):
+            self._taken.add(option.feature)
         undisputed = self.descend(
             kalman.update(belief, measured, innovation), (*pairing, option), score
         )
-        self._taken.remove(option.feature)
+        self._taken.discard(option.feature)
         return undisputed
 
     def _ceiling(self, level: int, belief: Belief) -> float:
         """The most that the readings from this level on could add: each a perfect fit."""
         if not self._ceilings:
             for _, reading, options in self._group:
-                measured = reading.linearize(belief.pose, self._map.landmarks[options[0].feature])
-                perfect = kalman.judge(0.0, 0.0, measured.r00, measured.r01, measured.r11)
+                measured = reading.linearize(belief.pose, self._map.features[options[0].feature])
+                perfect = kalman.judge(0.0, 0.0, measured.r0, 0.0, measured.r1)
                 peak = kalman.Innovation(0.0, *perfect[1:]).log_density(measured.dof)
                 self._ceilings.append(max(peak + max(option.log_odds for option in options), 0.0))
         return sum(self._ceilings[level:])

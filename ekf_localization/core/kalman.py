@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ekf_localization.core.belief import Belief, Covariance, carried
+from ekf_localization.core.belief import Belief, Covariance, added, carried, turned
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.measurement.linearization import Linearization
 from ekf_localization.core.motion.step import Step
@@ -28,39 +28,33 @@ class Innovation(NamedTuple):
         return -0.5 * (self.distance + math.log(determinant) + dof * math.log(math.tau))
 
 
+# For when rounding has swallowed the noise: no gate lets this through.
+UNUSABLE = Innovation(math.inf, 1.0, 0.0, 1.0)
+
+
 def predict(belief: Belief, steps: Iterable[Step]) -> Belief:
     """P ← F P Fᵀ + G U Gᵀ for each step; a step brings its G U Gᵀ in the robot's frame."""
     (x, y, yaw), covariance = belief
-    for _, _, (forward, left, turn), (ff, fl, fa, ll, la, aa) in steps:
+    for _, _, (forward, left, turn), noise in steps:
         cos, sin = math.cos(yaw), math.sin(yaw)
         dx, dy = cos * forward - sin * left, sin * forward + cos * left
         x, y, yaw = x + dx, y + dy, yaw + turn
-        pxx, pxy, pxa, pyy, pya, paa = carried(covariance, dx, dy)
-        xf, xl = cos * ff - sin * fl, cos * fl - sin * ll
-        yf, yl = sin * ff + cos * fl, sin * fl + cos * ll
-        covariance = (
-            pxx + cos * xf - sin * xl,
-            pxy + sin * xf + cos * xl,
-            pxa + cos * fa - sin * la,
-            pyy + sin * yf + cos * yl,
-            pya + sin * fa + cos * la,
-            paa + aa,
-        )
+        covariance = added(carried(covariance, dx, dy), turned(noise, cos, sin))
     return Belief(Pose(x, y, math.remainder(yaw, math.tau)), covariance)
 
 
 def innovate(covariance: Covariance, measured: Linearization) -> Innovation:
     xx, xy, xa, yy, ya, aa = covariance
-    v0, v1, hx, hy, ha, gx, gy, ga, r00, r01, r11, _ = measured
+    v0, v1, hx, hy, ha, gx, gy, ga, r0, r1, _ = measured
     cx, cy, ca = (
         xx * hx + xy * hy + xa * ha,
         xy * hx + yy * hy + ya * ha,
         xa * hx + ya * hy + aa * ha,
     )
-    s00 = hx * cx + hy * cy + ha * ca + r00
-    s01 = gx * cx + gy * cy + ga * ca + r01
+    s00 = hx * cx + hy * cy + ha * ca + r0
+    s01 = gx * cx + gy * cy + ga * ca
     s11 = (
-        gx * (xx * gx + 2 * (xy * gy + xa * ga)) + gy * (yy * gy + 2 * ya * ga) + aa * ga * ga + r11
+        gx * (xx * gx + 2 * (xy * gy + xa * ga)) + gy * (yy * gy + 2 * ya * ga) + aa * ga * ga + r1
     )
     return judge(v0, v1, s00, s01, s11)
 
@@ -68,8 +62,7 @@ def innovate(covariance: Covariance, measured: Linearization) -> Innovation:
 def judge(v0: float, v1: float, s00: float, s01: float, s11: float) -> Innovation:
     determinant = s00 * s11 - s01 * s01
     if not (s00 > 0 and determinant > 1e-13 * s00 * s11):
-        # Rounding has swallowed the noise; an infinite distance keeps such a reading out.
-        return Innovation(math.inf, 1.0, 0.0, 1.0)
+        return UNUSABLE
     distance = (s11 * v0 * v0 - 2 * s01 * v0 * v1 + s00 * v1 * v1) / determinant
     return Innovation(distance, s00, s01, s11)
 
@@ -77,7 +70,7 @@ def judge(v0: float, v1: float, s00: float, s01: float, s11: float) -> Innovatio
 def update(belief: Belief, measured: Linearization, innovation: Innovation) -> Belief:
     """One reading, with the covariance in Joseph form: (I - K H) P (I - K H)ᵀ + K R Kᵀ."""
     (x, y, yaw), (xx, xy, xa, yy, ya, aa) = belief
-    v0, v1, hx, hy, ha, gx, gy, ga, r00, r01, r11, _ = measured
+    v0, v1, hx, hy, ha, gx, gy, ga, r0, r1, _ = measured
     _, s00, s01, s11 = innovation
     scale = 1 / (s00 * s11 - s01 * s01)
     i00, i01, i11 = s11 * scale, -s01 * scale, s00 * scale
@@ -98,12 +91,12 @@ def update(belief: Belief, measured: Linearization, innovation: Innovation) -> B
     mxx, mxy, mxa = xx - kx * cx - lx * dx, xy - kx * cy - lx * dy, xa - kx * ca - lx * da
     myx, myy, mya = xy - ky * cx - ly * dx, yy - ky * cy - ly * dy, ya - ky * ca - ly * da
     max_, may, maa = xa - ka * cx - la * dx, ya - ka * cy - la * dy, aa - ka * ca - la * da
-    ex = mxx * hx + mxy * hy + mxa * ha - kx * r00 - lx * r01
-    fx = mxx * gx + mxy * gy + mxa * ga - kx * r01 - lx * r11
-    ey = myx * hx + myy * hy + mya * ha - ky * r00 - ly * r01
-    fy = myx * gx + myy * gy + mya * ga - ky * r01 - ly * r11
-    ea = max_ * hx + may * hy + maa * ha - ka * r00 - la * r01
-    fa = max_ * gx + may * gy + maa * ga - ka * r01 - la * r11
+    ex = mxx * hx + mxy * hy + mxa * ha - kx * r0
+    fx = mxx * gx + mxy * gy + mxa * ga - lx * r1
+    ey = myx * hx + myy * hy + mya * ha - ky * r0
+    fy = myx * gx + myy * gy + mya * ga - ly * r1
+    ea = max_ * hx + may * hy + maa * ha - ka * r0
+    fa = max_ * gx + may * gy + maa * ga - la * r1
     return Belief(
         Pose(
             x + kx * v0 + lx * v1,

@@ -8,11 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.spatial_index import SpatialIndex
+from ekf_localization.core.wall_index import WallIndex
 
 # Above any UTM coordinate, and small enough that a float still resolves micrometres.
 MAX_COORDINATE = 1e8
+_LIDAR_TYPES = ("pole", "reflector")
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +80,14 @@ class LandmarkMap:
         self.sigmas = np.array([each.sigma for each in self.landmarks], dtype=float)
         self.largest_sigma = float(self.sigmas.max(initial=0.0))
         self.radii = np.array([each.radius for each in self.landmarks], dtype=float)
+        for index, wall in enumerate(self.walls):
+            _check_wall(wall, index)
+        self.wall_index = WallIndex(self.walls)
+        # One numbering for both kinds: the walls come after the landmarks.
+        self.features: tuple[Landmark | Wall, ...] = self.landmarks + self.walls
+        self.in_scans = _visible_to_lidar(self.landmarks, bool(self.walls))
+        corners = np.concatenate((self.positions, self.wall_index.starts, self.wall_index.ends))
+        self.extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(2)
 
     @property
     def id_count(self) -> int:
@@ -106,6 +117,21 @@ def _number_in(text: str) -> str | None:
     """The digits of `010` or `family:10`, without leading zeros."""
     digits = text.rpartition(":")[2]
     return (digits.lstrip("0") or "0") if digits.isascii() and digits.isdigit() else None
+
+
+def _visible_to_lidar(landmarks: tuple[Landmark, ...], has_walls: bool) -> Mask:
+    """Those with a radius or a type that a lidar sees; all, if that leaves it nothing."""
+    marked = [each.radius > 0 or (each.type or "").lower() in _LIDAR_TYPES for each in landmarks]
+    return np.array(marked if has_walls or any(marked) else [True] * len(marked), dtype=bool)
+
+
+def _check_wall(wall: Wall, index: int) -> None:
+    placed = all(abs(value) <= MAX_COORDINATE for value in (*wall.start, *wall.end))
+    sound = 0 <= wall.sigma < math.inf and wall.side in (None, "left", "right")
+    if not (placed and sound and math.dist(wall.start, wall.end) > 0):
+        raise MapError(
+            f"wall {index + 1} needs two different ends, a side and a sigma in range: {wall}"
+        )
 
 
 def _check(landmark: Landmark, index: int) -> None:

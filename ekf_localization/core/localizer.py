@@ -7,15 +7,19 @@ from collections.abc import Callable, Mapping, Sequence
 from numpy.typing import ArrayLike
 
 from ekf_localization.core.belief import Belief
+from ekf_localization.core.calibration.learnt import Learnt
 from ekf_localization.core.detection import MAX_DETECTIONS, MAX_RANGE, Detection, View, reading_of
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import ORIGIN, Pose
 from ekf_localization.core.journal import Journal
 from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.motion.registry import MOTION_MODELS
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.odometry_guard import OdometryGuard, OdometrySample, Timing, is_sane
+from ekf_localization.core.scan_features import ScanFeatures
+from ekf_localization.core.scan_readings import pole_reading, wall_reading
 from ekf_localization.core.settings import Settings
 from ekf_localization.core.settings_parser import explain_unknown, parse_settings
 from ekf_localization.core.start_pose import configured_belief, given_belief
@@ -160,6 +164,27 @@ class Localizer:
     def hypotheses(self) -> list[tuple[Belief, float]]:
         """The poses that the search still weighs, each with its probability."""
         return [] if self._timeline is None else self._supervisor.rivals(self._timeline.state)
+
+    @property
+    def learnt(self) -> list[Learnt]:
+        """The calibration and the noise, as of the last pose that was above suspicion."""
+        trusted = self._timeline and self._timeline.state.trusted
+        return [] if trusted is None else self._supervisor.estimator.learnt(trusted)
+
+    def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose) -> None:
+        settings = self.settings
+        made: list[Reading | None] = [
+            *(wall_reading(each, mount, settings.wall_sigma) for each in features.segments),
+            *(pole_reading(each, mount, settings.scanner) for each in features.poles),
+        ]
+        mounted = all(abs(value) <= MAX_RANGE for value in mount)
+        readings = tuple(each for each in made if each is not None and mounted)
+        if len(readings) < len(made):
+            self.journal.drop(
+                "invalid", "dropped part of a scan: not finite", len(made) - len(readings)
+            )
+        if readings:
+            self._take(View(int(stamp), len(settings.detectors), readings))
 
     def reconfigure(self, settings: Settings) -> None:
         """Take new values of the settings that may change while running."""

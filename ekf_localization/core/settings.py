@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,10 @@ def _mount(axis: str, unit: str, description: str) -> Any:
     return setting(
         None, description, name=f"sensor_mount.{axis}", kind=float, unit=unit, limits=limits
     )
+
+
+def _term(name: str, unit: str, most: float, description: str) -> Any:
+    return setting(0.0, description, name=f"calibration.{name}", unit=unit, limits=(-most, most))
 
 
 def _start(axis: str, unit: str) -> Any:
@@ -61,6 +66,12 @@ class DetectorSettings:
     range_sigma: float = _noise(0.05, "m", "Range noise close to the sensor.", 1e-4)
     range_sigma_per_metre: float = _noise(0.03, "m/m", "Range noise added by each metre of range.")
     bearing_sigma: float = _noise(0.03, "rad", "Bearing noise.", 1e-5)
+    range_error: float = _term("range_error", "", 0.5, "0.03: ranges read 3% long.")
+    range_offset: float = _term("range_offset", "m", 1, "Ranges read this much long besides.")
+    depth_share: float = _term("depth_share", "", 3, "1: ranges are depth along the sensor's axis.")
+    bearing_offset: float = _term("bearing_offset", "rad", 1, "Bearings read this far left.")
+    range_tilt: float = _term("range_tilt", "", 0.5, "Ranges read long by this × sin(bearing).")
+    stamp_error: float = _term("stamp_error", "s", 1, "Stamps are this late against odometry's.")
 
     @property
     def mount(self) -> tuple[float, ...] | None:
@@ -74,6 +85,11 @@ class DetectorSettings:
     def parameter(self, name: str) -> str:
         """The name under which a user sets one of this detector's settings."""
         return f"{self.name}.{name}" if self.name else name
+
+
+# The lidar has the settings of a detector that suit it, as `scan.SETTING`. Its noise is that
+# of the poles which it finds.
+SCANNER = DetectorSettings("scan", range_sigma=0.03, range_sigma_per_metre=0.01, bearing_sigma=0.02)
 
 
 @dataclass(frozen=True)
@@ -116,7 +132,7 @@ class Settings:
     motion_model: str = setting(
         "odometry",
         "How odometry moves the estimate.",
-        choices=("odometry", "distance_heading", "velocity"),
+        choices=("odometry", "distance_heading", "velocity", "wheels"),
     )
     forward_sigma_per_metre: float = _noise(0.08, "m/√m", "Error along the way after one metre.")
     sideways_sigma_per_metre: float = _noise(0.05, "m/√m", "Error across the way after one metre.")
@@ -127,6 +143,19 @@ class Settings:
     velocity_alpha2: float = _noise(0.03, "m/rad", "`velocity` model: speed noise per turn rate.")
     velocity_alpha3: float = _noise(0.2, "rad/m", "`velocity` model: turn noise per unit of speed.")
     velocity_alpha4: float = _noise(0.2, "", "`velocity` model: turn noise per turn rate.")
+    wheel_radius: float = setting(
+        0.0, "`wheels` model: the wheels' radius. It must be set.", unit="m", limits=(0.0, 10.0)
+    )
+    wheel_separation: float = setting(
+        0.0,
+        "`wheels` model: the distance between them. It must be set.",
+        unit="m",
+        limits=(0.0, 20.0),
+    )
+    wheel_k_l: float = _noise(0.03, "m/√m", "`wheels` model: the left one's error after one metre.")
+    wheel_k_r: float = _noise(
+        0.03, "m/√m", "`wheels` model: the right one's error after one metre."
+    )
     max_speed: float = setting(
         10.0,
         "Odometry that moves faster has jumped, and the map pose holds.",
@@ -138,8 +167,27 @@ class Settings:
         15.0, "Likewise for turning.", unit="rad/s", limits=(0.01, 1000.0), live=True
     )
 
+    estimator: str = setting(
+        "ekf", "The extended or the unscented Kalman filter.", choices=("ekf", "ukf")
+    )
+    calibrate: bool = setting(
+        True, "Whether to learn systematic errors and noise. False gives the textbook filter."
+    )
+    fixed_terms: tuple[str, ...] = setting(
+        (), "Terms to keep at their start values, such as `crab_angle`.", name="calibration.fixed"
+    )
+    distance_error: float = _term("distance_error", "", 0.5, "0.03: odometry reads 3% long.")
+    turn_error: float = _term("turn_error", "", 0.5, "0.03: odometry reads turns 3% large.")
+    turn_per_metre: float = _term("turn_per_metre", "rad/m", 1, "Odometry veers this much left.")
+    crab_angle: float = _term(
+        "crab_angle", "rad", 1, "The robot travels this far left of its heading."
+    )
+    distance_per_turn: float = _term(
+        "distance_per_turn", "m/rad", 1, "Odometry reads this much long in curves."
+    )
+
     gate_probability: float = setting(
-        0.99,
+        0.999,
         "The share of correct detections that the chi-square gate lets through. 1: no gate.",
         limits=(0.5, 1.0),
         live=True,
@@ -155,8 +203,23 @@ class Settings:
         live=True,
     )
 
+    wall_sigma: float = _noise(0.03, "m", "How far real walls stray from the map's lines.", 1e-4)
+
     detectors: tuple[DetectorSettings, ...] = (DetectorSettings(),)
+    scanner: DetectorSettings = SCANNER
+
+    @property
+    def sensors(self) -> tuple[DetectorSettings, ...]:
+        return (*self.detectors, self.scanner)
 
 
 SETTINGS = table_of(Settings)
 DETECTOR_SETTINGS = table_of(DetectorSettings)
+_NOT_FOR_SCANNER = ("landmark_", "measurement", "use_", "calibration.depth_", "calibration.range_t")
+SCANNER_SETTINGS = {
+    name: dataclasses.replace(
+        row, name=SCANNER.parameter(name), default=getattr(SCANNER, row.attribute)
+    )
+    for name, row in DETECTOR_SETTINGS.items()
+    if not name.startswith(_NOT_FOR_SCANNER)
+}

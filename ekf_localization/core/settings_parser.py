@@ -10,7 +10,14 @@ from typing import Any
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.setting_table import Setting
-from ekf_localization.core.settings import DETECTOR_SETTINGS, SETTINGS, DetectorSettings, Settings
+from ekf_localization.core.settings import (
+    DETECTOR_SETTINGS,
+    SCANNER,
+    SCANNER_SETTINGS,
+    SETTINGS,
+    DetectorSettings,
+    Settings,
+)
 
 MAX_DETECTORS = 16
 _DETECTOR_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -33,12 +40,18 @@ def detector_names(values: Mapping[str, object]) -> tuple[str, ...]:
             raise SettingsError(
                 f"detectors: {name!r} must be a name of letters, digits and _, given once"
             )
+    if SCANNER.name in names:
+        raise SettingsError(f"detectors: the name {SCANNER.name} is the lidar's; choose another")
     return names
 
 
 def table_for(detectors: Iterable[str] = ()) -> dict[str, Setting]:
     """Every setting there is with these detectors. Theirs are unset until given."""
-    table = {**SETTINGS, **DETECTOR_SETTINGS}
+    table = {
+        **SETTINGS,
+        **DETECTOR_SETTINGS,
+        **{row.name: row for row in SCANNER_SETTINGS.values()},
+    }
     for detector in detectors:
         for row in DETECTOR_SETTINGS.values():
             name = f"{detector}.{row.name}"
@@ -69,7 +82,16 @@ def parse_settings(values: Mapping[str, object]) -> Settings:
         for name in names
     )
     _refuse_shared_topics(detectors)
-    return Settings(**given(SETTINGS), detectors=detectors or (shared,))
+    scanner = dataclasses.replace(SCANNER, **given(SCANNER_SETTINGS, f"{SCANNER.name}."))
+    settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), scanner=scanner)
+    _refuse_unknown_terms(settings.fixed_terms, table)
+    if settings.motion_model == "wheels" and not (
+        settings.wheel_radius and settings.wheel_separation
+    ):
+        raise SettingsError(
+            "motion_model wheels needs wheel_radius and wheel_separation, in metres"
+        )
+    return settings
 
 
 def explain_unknown(values: Mapping[str, object]) -> dict[str, str]:
@@ -91,10 +113,18 @@ def _explain(name: str, known: Mapping[str, Setting]) -> str:
     if _AMCL_ONLY.fullmatch(name):
         return f"{name} is AMCL's, and has no meaning here"
     prefix, _, rest = name.partition(".")
-    if rest in DETECTOR_SETTINGS:
+    if rest in DETECTOR_SETTINGS and prefix != SCANNER.name:
         return f"{name} is for the detector {prefix!r}, which `detectors` does not list"
     nearest = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.5)
     return f"{name} is not a parameter" + (f"; did you mean {nearest[0]}?" if nearest else "")
+
+
+def _refuse_unknown_terms(fixed: tuple[str, ...], table: Mapping[str, Setting]) -> None:
+    terms = [name.removeprefix("calibration.") for name in table if name.startswith("calibration.")]
+    terms.remove("fixed")
+    for name in fixed:
+        if name not in terms:
+            raise SettingsError(f"calibration.fixed: {name!r} is not one of {', '.join(terms)}")
 
 
 def _refuse_shared_topics(detectors: tuple[DetectorSettings, ...]) -> None:

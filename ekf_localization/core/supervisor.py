@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ekf_localization.core import candidates
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief
+from ekf_localization.core.calibration.filter import CalibratingFilter
 from ekf_localization.core.detection import View
 from ekf_localization.core.doubt import Doubt
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
@@ -43,17 +44,23 @@ class Supervisor:
         self._map = landmark_map
         self._coasting_after = settings.coasting_timeout * 1e9
         associator = Associator(landmark_map, settings.gate_probability)
-        self.estimator: Estimator[Any] = PoseFilter(associator)
+        self.estimator: Estimator[Any] = (
+            CalibratingFilter(associator, settings)
+            if settings.calibrate or settings.estimator != "ekf"
+            else PoseFilter(associator)
+        )
         self._searcher = Searcher(landmark_map, associator)
-        width, height = landmark_map.index.high - landmark_map.index.low
+        width, height = landmark_map.extent
         self._lost_variance = float(width**2 + height**2) / 12 + 1.0
 
     def begin(self, start: Belief | None, stamp: int) -> Situation:
         nowhere = Situation(None, stamp, search=Search())
         return nowhere if start is None else self.placed(nowhere, start, stamp)
 
-    def placed(self, situation: Situation, belief: Belief, stamp: int) -> Situation:
-        track = self.estimator.start(belief, situation.trusted)
+    def placed(
+        self, situation: Situation, belief: Belief, stamp: int, *, found: bool = False
+    ) -> Situation:
+        track = self.estimator.start(belief, situation.trusted, found=found)
         doubt = situation.doubt.cleared()
         return Situation(track, stamp, doubt, trusted=track, times_found=situation.times_found)
 
@@ -64,7 +71,7 @@ class Supervisor:
         """Drop whatever refers to the old map's landmarks."""
         track = situation.track
         if track is not None:
-            track = self.estimator.start(self.estimator.belief(track), track)
+            track = self.estimator.start(self.estimator.belief(track), track, found=True)
         search = None if situation.search is None else Search()
         return situation._replace(track=track, trusted=track, search=search)
 
@@ -91,7 +98,7 @@ class Supervisor:
             state, verdicts = self._track(state, view)
         if state.search is not None:
             state = self._search(state, state.search, view)
-        pose = None if state.track is None else self.estimator.belief(state.track).pose
+        pose = None if state.track is None else self.estimator.pose(state.track)
         return state, Review(view.stamp, view.detector, pose, verdicts)
 
     def belief(self, situation: Situation) -> Belief | None:
@@ -143,7 +150,9 @@ class Supervisor:
             if finding.is_incumbent and not state.lost and state.last_match == view.stamp:
                 return self._vindicated(state)
             found = state.times_found + (not finding.is_incumbent)
-            return self.placed(state._replace(times_found=found), finding.winner, view.stamp)
+            return self.placed(
+                state._replace(times_found=found), finding.winner, view.stamp, found=True
+            )
         lost = state.lost or (state.track is not None and self._is_lost(state, finding, view.stamp))
         return state._replace(search=search, lost=lost)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.kalman import Innovation
-from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 
 ACCEPTED = "accepted"
 GATHERED = "gathered"
@@ -17,10 +17,10 @@ AMBIGUOUS = "ambiguous"
 
 
 class Verdict(NamedTuple):
-    reading: PointReading
+    reading: Reading
     outcome: str
-    # These three are known once the reading has been held against a landmark.
-    landmark: int | None = None
+    # These three are known once the reading has been held against a map feature.
+    landmark: int | None = None  # its place in the map's `features`
     residual: tuple[float, float] | None = None  # range, bearing
     innovation: Innovation | None = None
 

@@ -78,7 +78,7 @@ def replay(
             true_poses,
             innovations,
             localizer.counts,
-            getattr(localizer, "learnt", []),
+            localizer.learnt,
             list(notices.entries.values()),
             no_pose_reason,
         )

@@ -37,10 +37,11 @@ class LandmarkSensor:
 
     def _measure(self, distance: float, bearing: float, identity: int | None) -> Detection:
         spec, gauss = self._spec, self._chance.gauss
+        bearing += spec.bearing_offset
         scale = 1 + spec.range_error + spec.depth_share * (math.cos(bearing) - 1)
         return Detection(
             distance * scale + gauss(0, spec.range_sigma),
-            math.remainder(bearing + spec.bearing_offset + gauss(0, spec.bearing_sigma), math.tau),
+            math.remainder(bearing + gauss(0, spec.bearing_sigma), math.tau),
             identity,
         )
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Linearization(NamedTuple):
-    """Two rows of residual, Jacobian by (x, y, yaw), and noise.
+    """Two rows of residual, Jacobian by (x, y, yaw), and noise; the rows' noise is independent.
 
     A reading with one degree of freedom leaves the other row zero with unit noise, where it
     has no effect.
@@ -18,7 +18,6 @@ class Linearization(NamedTuple):
     h1x: float
     h1y: float
     h1a: float
-    r00: float
-    r01: float
-    r11: float
+    r0: float
+    r1: float
     dof: int

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
-from ekf_localization.core.landmark_map import Landmark
 from ekf_localization.core.measurement.linearization import Linearization
 
 # Closer than this the bearing's derivative is unbounded, and means nothing.
 _NEAREST = 1e-3
 # Stands in for the range of a bearing-only reading, to turn position error into an angle.
 _ASSUMED_RANGE = 2.0
+_NEAR = 1.7  # metres
 
 
 class PointReading(NamedTuple):
@@ -25,6 +25,7 @@ class PointReading(NamedTuple):
     id: str | None
     mount: Pose
     height: float = 0.0
+    radius: float | None = None  # of a pole in a scan: how far its range reaches past the surface
 
     @property
     def dof(self) -> int:
@@ -36,8 +37,8 @@ class PointReading(NamedTuple):
         distance, direction = self.range or 0.0, yaw + (self.bearing or 0.0)
         return x + distance * math.cos(direction), y + distance * math.sin(direction)
 
-    def linearize(self, pose: Pose, landmark: Landmark) -> Linearization:
-        distance, bearing, range_variance, bearing_variance, _, mount, height = self
+    def linearize(self, pose: Pose, landmark: Any) -> Linearization:
+        distance, bearing, range_variance, bearing_variance, _, mount, height, radius = self
         x, y, yaw = pose
         cos, sin = math.cos(yaw), math.sin(yaw)
         arm_x, arm_y = cos * mount[0] - sin * mount[1], sin * mount[0] + cos * mount[1]
@@ -48,18 +49,29 @@ class PointReading(NamedTuple):
         ux, uy = dx / expected, dy / expected
         surveyed = landmark.sigma * landmark.sigma
         if distance is None:
-            v0, h0x, h0y, h0a, r00 = 0.0, 0.0, 0.0, 0.0, 1.0
+            v0, h0x, h0y, h0a, r0 = 0.0, 0.0, 0.0, 0.0, 1.0
         else:
             v0, h0x, h0y, h0a = distance - expected, -ux, -uy, ux * arm_y - uy * arm_x
-            r00 = range_variance + surveyed
+            if radius is not None and landmark.radius:
+                v0 += landmark.radius - radius
+            r0 = range_variance + surveyed
         if bearing is None:
-            return Linearization(v0, 0.0, h0x, h0y, h0a, 0.0, 0.0, 0.0, r00, 0.0, 1.0, 1)
+            return Linearization(v0, 0.0, h0x, h0y, h0a, 0.0, 0.0, 0.0, r0, 1.0, 1)
         v1 = math.remainder(bearing - math.atan2(dy, dx) + yaw + mount[2], math.tau)
         h1x, h1y = uy / expected, -ux / expected
         h1a = h1y * arm_x - h1x * arm_y - 1
-        r11 = bearing_variance + surveyed / (expected * expected)
+        r1 = bearing_variance + surveyed / (expected * expected)
         dof = 1 if distance is None else 2
-        return Linearization(v0, v1, h0x, h0y, h0a, h1x, h1y, h1a, r00, 0.0, r11, dof)
+        return Linearization(v0, v1, h0x, h0y, h0a, h1x, h1y, h1a, r0, r1, dof)
+
+    def noise_shapes(self) -> tuple[float, float, float, float]:
+        """For each row, two variances whose sizes are learnt apart: close by, and far away.
+
+        Close by, an error of so many centimetres across the line of sight rules the bearing.
+        """
+        nearness = 0.0 if self.range is None else (_NEAR / max(self.range, _NEAR / 10)) ** 2
+        far = self.range_variance / (1 + nearness)
+        return far * nearness, far, self.bearing_variance * nearness, self.bearing_variance
 
     def blurred(self, mount: Pose, position_variance: float, yaw_variance: float) -> PointReading:
         """The same reading from a mount that is known only this well."""
@@ -70,7 +82,7 @@ class PointReading(NamedTuple):
             bearing_variance=self.bearing_variance + yaw_variance + position_variance / distance**2,
         )
 
-    def separation(self, other: PointReading) -> float:
+    def separation(self, other: Any) -> float:
         """The squared Mahalanobis distance between two full readings from one robot."""
         x, y, _ = between(self.mount, Pose(*other.locate(ORIGIN)))
         distance = self.range or 0.0
@@ -79,7 +91,9 @@ class PointReading(NamedTuple):
         swing = (
             self.bearing_variance * distance**2 + other.bearing_variance * (other.range or 0) ** 2
         )
-        return along**2 / (self.range_variance + other.range_variance) + across**2 / (swing + 1e-12)
+        return float(
+            along**2 / (self.range_variance + other.range_variance) + across**2 / (swing + 1e-12)
+        )
 
     @property
     def vagueness(self) -> float:

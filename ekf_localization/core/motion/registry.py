@@ -6,9 +6,11 @@ from ekf_localization.core.motion.distance_heading import DistanceHeadingModel
 from ekf_localization.core.motion.model import MotionModel
 from ekf_localization.core.motion.odometry import OdometryModel
 from ekf_localization.core.motion.velocity import VelocityModel
+from ekf_localization.core.motion.wheels import WheelsModel
 
 MOTION_MODELS: dict[str, type[MotionModel]] = {
     "odometry": OdometryModel,
     "distance_heading": DistanceHeadingModel,
     "velocity": VelocityModel,
+    "wheels": WheelsModel,
 }

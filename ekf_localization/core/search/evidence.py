@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.search.feature import Feature, place, wrapped
 from ekf_localization.core.search.gathering import Coverage
@@ -23,6 +23,10 @@ _NOISE_LOG_PRIOR = np.log((0.2, 0.3, 0.5))
 _LEAST_VIEW_AREA = 4.0
 # The edge of what a sensor has been seen to cover is not counted on.
 _SURE_REACH = 0.9
+# Doors open and glass is clear, so a wall in the way is strong evidence and no proof.
+_LOG_SEEN_THROUGH_WALL = math.log(0.1)
+# The end of a ray is not tested, as it may graze the wall that it ends on.
+_UNSURE_SHARE, _UNSURE_METRES, _LONGEST_RAY = 0.15, 0.3, 12.0
 _MOST_MISSED = 200
 _MOST_EXAMINED = 2000
 _LOG_FACTORIAL = np.array([math.lgamma(n + 1) for n in range(2 * _MOST_MISSED)])
@@ -44,8 +48,10 @@ class Evidence:
         bearings = np.sort(np.arctan2(y, x))
         sector = math.tau - float(np.diff(bearings, append=bearings[0] + math.tau).max())
         view_area = max(max(sector, 1.0) * reach**2 / 2, _LEAST_VIEW_AREA)
-        width, height = landmark_map.index.high - landmark_map.index.low + reach
-        self._map_area = min(width * height, len(landmark_map.landmarks) * math.tau * reach**2)
+        width, height = landmark_map.extent + reach
+        # A map of a few far-flung features is no larger than the places they can be seen from.
+        in_sight = len(landmark_map.features) * math.tau * reach**2
+        self._map_area = min(width * height, in_sight + landmark_map.wall_index.face_length * reach)
         # With an exponential prior of mean one on the amount of clutter, u false features have
         # likelihood u!·(density/2)^u.
         self._gains = np.array(
@@ -54,6 +60,7 @@ class Evidence:
                 for each in features
             ]
         )
+        self._is_point = np.array([each.exclusive for each in features])
         self.log_density_anywhere = -math.log(math.tau * self._map_area)
 
     def log_likelihoods(self, rows: Interpretations) -> Array:
@@ -69,7 +76,8 @@ class Evidence:
             + volume
             + matched @ self._gains
             + _LOG_FACTORIAL[len(self._features) - matches]
-            + _log_detection(matches, self.missed(rows))
+            + _log_detection(self._points(matched), self.missed(rows))
+            + _LOG_SEEN_THROUGH_WALL * self.hidden(rows)
         )
 
     def log_chance(self, fewer_than: int) -> float:
@@ -84,8 +92,29 @@ class Evidence:
         )
         # Half the mean: places that are emptier than average count for the most.
         missed = min(int(in_view * len(self._map.landmarks) / self._map_area / 2), _MOST_MISSED)
-        terms = _LOG_FACTORIAL[len(self._features) - matches] + _log_detection(matches, missed)
+        terms = _LOG_FACTORIAL[len(self._features) - matches] + _log_detection(
+            np.minimum(matches, self._is_point.sum()), missed
+        )
         return float(np.logaddexp.reduce(np.log(by_matches + 1e-300) + terms))
+
+    def hidden(self, rows: Interpretations) -> Indices:
+        """The visibility test for walls: features that each pose could see only through one."""
+        walls = self._map.wall_index
+        if not self._map.walls or not rows.size:
+            return np.zeros(rows.size, dtype=np.intp)
+        origins, targets = [], []
+        for feature in self._features:
+            origin = np.array(feature.seen_from)
+            ray = np.array(feature.anchor) - origin
+            length = max(float(np.hypot(*ray)), 1e-6)
+            clear = min(max(length * (1 - _UNSURE_SHARE) - _UNSURE_METRES, 0.0), _LONGEST_RAY)
+            origins.append(np.stack(place(rows.poses, *origin), axis=1))
+            targets.append(np.stack(place(rows.poses, *(origin + ray * clear / length)), axis=1))
+        blocked = walls.crossings(np.concatenate(origins), np.concatenate(targets))
+        return np.bincount(blocked % rows.size, minlength=rows.size)
+
+    def _points(self, matched: Mask) -> Indices:
+        return np.asarray(matched[:, self._is_point].sum(axis=1))
 
     def missed(self, rows: Interpretations) -> Indices:
         """The visibility test: landmarks in plain view of each pose, yet not paired."""

@@ -10,12 +10,13 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Indices, Mask
+from ekf_localization.core.arrays import Array, Indices
 
 
 class Feature(ABC):
     serial: int
     anchor: tuple[float, float]  # a point on it
+    seen_from: tuple[float, float]
     jacobian: Array  # 2×3
     noise: Array  # 2×2
     # Whether pairing it with a map feature keeps every other feature off that one.
@@ -29,7 +30,10 @@ class Feature(ABC):
 
     @abstractmethod
     def near(self, poses: Array, radius: Array | float) -> tuple[Indices, Indices]:
-        """Pairs of (row of `poses`, map feature) that pass the unary test and lie close."""
+        """Pairs of (row of `poses`, map feature) that lie close.
+
+        They pass the unary test too and, where the feature has an extent, the extension test.
+        """
 
     @abstractmethod
     def residuals(self, poses: Array, partners: Indices) -> Array:
@@ -38,10 +42,6 @@ class Feature(ABC):
     @abstractmethod
     def partner_noise(self, partners: Indices) -> Array:
         """What the map's own uncertainty adds to `noise`, for each partner."""
-
-    @abstractmethod
-    def fits(self, poses: Array, partners: Indices, slack: Array | float) -> Mask:
-        """The extension test, and whether the partner faces the sensor."""
 
     @abstractmethod
     def clutter_density(self, reach: float, area: float) -> float:
@@ -61,7 +61,7 @@ class Feature(ABC):
         lever = np.array(((1.0, 0.0, -y), (0.0, 1.0, x)))
         placed = lever @ covariance @ lever.T + self.anchor_noise
         mean = (placed[..., 0, 0] + placed[..., 1, 1]) / 2
-        return np.sqrt(mean + np.hypot(placed[..., 0, 0] - mean, placed[..., 0, 1]))
+        return np.asarray(np.sqrt(mean + np.hypot(placed[..., 0, 0] - mean, placed[..., 0, 1])))
 
     @property
     @abstractmethod
@@ -94,4 +94,4 @@ def turned(covariances: Array, yaws: Array) -> Array:
     turn[:, 0, 0] = turn[:, 1, 1] = np.cos(yaws)
     turn[:, 1, 0] = np.sin(yaws)
     turn[:, 0, 1], turn[:, 2, 2] = -turn[:, 1, 0], 1.0
-    return turn @ covariances @ turn.transpose(0, 2, 1)
+    return np.asarray(turn @ covariances @ turn.transpose(0, 2, 1))

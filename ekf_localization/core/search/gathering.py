@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from ekf_localization.core.detection import View
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose, wrap_angle
-from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.motion.step import Step
 
 _MOST_PER_VIEW = 32
@@ -35,7 +36,7 @@ class Drift(NamedTuple):
 
 class Sighting(NamedTuple):
     serial: int
-    reading: PointReading  # its mount is the sensor's pose in the gathering's frame
+    reading: Reading  # its mount is the sensor's pose in the gathering's frame
     detector: int
     drift: Drift
     times_seen: int
@@ -69,7 +70,7 @@ class Gathering(NamedTuple):
             pose, position, yaw = compose(pose, displacement), position + (ff + ll) / 2, yaw + aa
         return self._replace(pose=pose, drift=Drift(position, yaw))
 
-    def as_seen_now(self, sighting: Sighting) -> PointReading:
+    def as_seen_now(self, sighting: Sighting) -> Reading:
         """The reading as if from a sensor mounted where the real one was, blurred by the drift."""
         reading = sighting.reading
         mount = between(self.pose, reading.mount)
@@ -80,17 +81,15 @@ class Gathering(NamedTuple):
         )
         return reading.blurred(mount, position, yaw)
 
-    def seen(
-        self, view: View, readings: Sequence[PointReading]
-    ) -> tuple[Gathering, list[Sighting]]:
+    def seen(self, view: View, readings: Sequence[Reading]) -> tuple[Gathering, list[Sighting]]:
         """Take in the view's usable readings. Also gives the sightings that have grown too old."""
-        nearest = sorted(readings, key=lambda reading: reading.range or 0.0)[:_MOST_PER_VIEW]
-        if not nearest:
+        best_seen = sorted(readings, key=lambda reading: reading.vagueness)[:_MOST_PER_VIEW]
+        if not best_seen:
             return self, []
-        coverage = _widened(dict(self.coverage).get(view.detector), nearest)
+        coverage = _widened(dict(self.coverage).get(view.detector), best_seen)
         unseen = {each.serial: (each, self.as_seen_now(each)) for each in self.sightings}
         fresh, serials = [], self.serials_used
-        for reading in nearest:
+        for reading in best_seen:
             earlier = _same_thing(reading, unseen)
             if earlier is None:
                 serial, times_seen, serials = serials, 1, serials + 1
@@ -113,7 +112,7 @@ class Gathering(NamedTuple):
         return after, expired + kept[room:]
 
     def _aged(
-        self, unseen: list[tuple[Sighting, PointReading]], detector: int, coverage: Coverage
+        self, unseen: list[tuple[Sighting, Reading]], detector: int, coverage: Coverage
     ) -> tuple[list[Sighting], list[Sighting]]:
         kept, expired = [], []
         for sighting, now in unseen:
@@ -122,20 +121,22 @@ class Gathering(NamedTuple):
                 expired.append(sighting)
                 continue
             one_off = sighting.times_seen == 1 and now.id is None
-            due = one_off or (now.dof == 2 and coverage.holds(coverage.mount, *now.locate(ORIGIN)))
+            due = (
+                one_off
+                or isinstance(now, WallReading)
+                or (now.dof == 2 and coverage.holds(coverage.mount, *now.locate(ORIGIN)))
+            )
             missed = sighting.times_missed + (due and sighting.detector == detector)
             if missed <= (_PATIENCE_WITH_ONE_OFF if one_off else _PATIENCE):
                 kept.append(sighting._replace(times_missed=missed))
         return kept, expired
 
 
-def _same_thing(
-    reading: PointReading, unseen: dict[int, tuple[Sighting, PointReading]]
-) -> Sighting | None:
+def _same_thing(reading: Reading, unseen: dict[int, tuple[Sighting, Reading]]) -> Sighting | None:
     """Take out of `unseen` the sighting that this reading repeats, if any."""
     best, least = None, math.inf
     for serial, (_, earlier) in unseen.items():
-        if earlier.id != reading.id or earlier.dof != reading.dof:
+        if (type(earlier), earlier.id, earlier.dof) != (type(reading), reading.id, reading.dof):
             continue
         if reading.dof == 1:
             apart = math.dist(reading.mount[:2], earlier.mount[:2]) / _NEW_VANTAGE
@@ -146,9 +147,11 @@ def _same_thing(
     return None if best is None else unseen.pop(best)[0]
 
 
-def _widened(coverage: Coverage | None, readings: Sequence[PointReading]) -> Coverage:
+def _widened(coverage: Coverage | None, readings: Sequence[Reading]) -> Coverage:
     _, reach, right, left = coverage or (ORIGIN, 0.0, math.pi, -math.pi)
     for reading in readings:
+        if isinstance(reading, WallReading):
+            continue
         if reading.range is not None and reading.bearing is not None:
             reach = max(reach, reading.range)
             right, left = min(right, reading.bearing), max(left, reading.bearing)

@@ -60,10 +60,9 @@ class Interpretations(NamedTuple):
         rows, partners = feature.near(self.poses, slack)
         if not len(rows):
             return self
-        free = feature.fits(self.poses[rows], partners, slack[rows])
         if feature.exclusive:
-            free &= (self.partners[rows] != partners[:, None]).all(axis=1)
-        rows, partners = rows[free], partners[free]
+            free = (self.partners[rows] != partners[:, None]).all(axis=1)
+            rows, partners = rows[free], partners[free]
         children, distance = self.rows(rows).paired(feature, column, partners)
         without = np.ones(self.size, dtype=bool)
         without[rows[distance < _DOUBTFUL]] = False

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Indices, Mask
+from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.candidates import could_be_pole
 from ekf_localization.core.geometry import ORIGIN
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
@@ -25,6 +26,7 @@ class PointFeature(Feature):
     def __init__(self, serial: int, reading: PointReading, landmark_map: LandmarkMap) -> None:
         self.serial, self._map = serial, landmark_map
         self.anchor = x, y = reading.locate(ORIGIN)
+        self.seen_from = reading.mount[:2]
         self.jacobian = np.array(((-1.0, 0.0, y), (0.0, -1.0, -x)))
         direction = reading.mount.yaw + (reading.bearing or 0.0)
         cos, sin = math.cos(direction), math.sin(direction)
@@ -34,7 +36,10 @@ class PointFeature(Feature):
         floor = _LEAST_VARIANCE * (1 + across + reading.range_variance)
         self.noise = axes * (reading.range_variance + floor, across + floor) @ axes.T
         self._allowed: Indices | None = None  # None: any landmark
-        if reading.id is not None and landmark_map.id_count:
+        if reading.radius is not None:
+            alike = could_be_pole(reading.radius, landmark_map.radii) & landmark_map.in_scans
+            self._allowed = None if alike.all() else np.flatnonzero(alike)
+        elif reading.id is not None and landmark_map.id_count:
             named = landmark_map.indices_with_id(reading.id)
             self._allowed = np.array(named) if named else np.flatnonzero(landmark_map.anonymous)
             if named:
@@ -71,10 +76,6 @@ class PointFeature(Feature):
 
     def partner_noise(self, partners: Indices) -> Array:
         return np.asarray(self._map.sigmas[partners, None, None] ** 2 * np.eye(2))
-
-    def fits(self, poses: Array, partners: Indices, slack: Array | float) -> Mask:
-        # A point has no extent and no front.
-        return np.ones(len(partners), dtype=bool)
 
     def clutter_density(self, reach: float, area: float) -> float:
         return 1 / area

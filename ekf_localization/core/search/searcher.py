@@ -15,6 +15,7 @@ from ekf_localization.core.detection import View
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.search import trilateration
 from ekf_localization.core.search.contest import Contest
@@ -24,6 +25,7 @@ from ekf_localization.core.search.gathering import Gathering, Sighting
 from ekf_localization.core.search.interpretations import Interpretations
 from ekf_localization.core.search.point_feature import PointFeature
 from ekf_localization.core.search.tree import Sweep, Tree
+from ekf_localization.core.search.wall_feature import WallFeature
 
 WORK_PER_VIEW = 400_000
 _MOST_FEATURES = 12
@@ -88,7 +90,7 @@ class Searcher:
         self, search: Search, view: View, incumbent: Belief | None
     ) -> tuple[Search, Finding]:
         usable = [each for each in view.readings if not candidates.is_foreign(each, self._map)]
-        if not usable or not self._map.landmarks:
+        if not usable or not self._map.features:
             return search, Finding()
         gathering, expired = search.gathering.seen(view, usable)
         hypotheses = self._corrected(search.hypotheses, usable[: 2 * _MOST_FEATURES], expired)
@@ -119,7 +121,12 @@ class Searcher:
             for now in (gathering.as_seen_now(each),)
         ]
         ranked.sort(key=lambda item: item[:2])
-        return [PointFeature(serial, now, self._map) for _, serial, now in ranked[:_MOST_FEATURES]]
+        return [
+            PointFeature(serial, now, self._map)
+            if isinstance(now, PointReading)
+            else WallFeature(serial, now, self._map)
+            for _, serial, now in ranked[:_MOST_FEATURES]
+        ]
 
     def waiting_for(self, search: Search) -> str:
         sightings = search.gathering.sightings
@@ -142,7 +149,7 @@ class Searcher:
     def _corrected(
         self,
         hypotheses: Sequence[Hypothesis],
-        readings: Sequence[PointReading],
+        readings: Sequence[Reading],
         expired: Sequence[Sighting],
     ) -> tuple[Hypothesis, ...]:
         gone = {each.serial for each in expired}
@@ -156,7 +163,11 @@ class Searcher:
         )
 
     def _from_partial_readings(self, gathering: Gathering, incumbent: Belief | None) -> Finding:
-        readings = [gathering.as_seen_now(each) for each in gathering.sightings]
+        readings = [
+            each
+            for each in map(gathering.as_seen_now, gathering.sightings)
+            if isinstance(each, PointReading)
+        ]
         winner = trilateration.solve(readings, self._map, incumbent)
         if winner is None or not _is_firm(winner):
             return Finding(sees_landmarks=any(each.id is not None for each in readings))

@@ -79,7 +79,7 @@ class Tree:
         if covariance is None:
             return _next_root(sweep), _OVERHEAD
         partners = first.unary()
-        cost_each = 1 + self._map.index.typical_count(binary.reach_of(first, second))
+        cost_each = binary.cost_of_each(first, second, self._map)
         done = sweep.partners_done + max(int(_PIECE / cost_each), 1)
         piece = partners[sweep.partners_done : done]
         roots = binary.roots(first, second, piece, self._map)

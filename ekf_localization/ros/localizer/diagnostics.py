@@ -105,7 +105,7 @@ class Diagnostics:
         counts = self._localizer.counts
         for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
             yield reason, str(counts.get(reason, 0))
-        for item in getattr(self._localizer, "learnt", ()):
+        for item in self._localizer.learnt:
             yield f"learnt {item.name}", item.sentence
 
 
