@@ -29,6 +29,7 @@ MESSAGE_FAULTS = {
     "odometry_invalid": "odometry that is not finite, or absurd",
     "odometry_out_of_order": "odometry whose stamp did not advance",
     "odometry_jump": "odometry that jumped, as after a restart",
+    "relocalized": "the pose was lost, and found somewhere else",
     "time_jump": "time went back",
     "initial_pose_refused": "a start pose that could not be used",
 }

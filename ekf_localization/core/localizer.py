@@ -247,8 +247,10 @@ class Localizer:
             )
         else:
             step = self._motion.step(change)
+        before_views = self._timeline.state
         for review in self._timeline.extend(step, self._queue.due(sample.stamp)):
             self.journal.review(review)
+        self._tell_if_found(before_views)
 
     def _take(self, view: View) -> None:
         timeline = self._timeline
@@ -259,7 +261,20 @@ class Localizer:
         elif view.stamp < timeline.oldest:
             self.journal.counts["before_odometry"] += len(view.readings)
         else:
+            before = timeline.state
             self.journal.review(timeline.insert(view))
+            self._tell_if_found(before)
+
+    def _tell_if_found(self, before: Situation) -> None:
+        assert self._timeline is not None
+        after = self._timeline.state
+        if after.times_found <= before.times_found:
+            return
+        place = _rounded(self._supervisor.estimator.pose(after.track))
+        if before.track is None:
+            self.journal.inform("found", f"found the pose: {place}")
+        else:
+            self.journal.drop("relocalized", f"the pose was lost, and is found again at {place}")
 
 
 def _rounded(pose: Pose) -> str:

@@ -49,7 +49,7 @@ class Supervisor:
             if settings.calibrate or settings.estimator != "ekf"
             else PoseFilter(associator)
         )
-        self._searcher = Searcher(landmark_map, associator)
+        self._searcher = Searcher(associator)
         width, height = landmark_map.extent
         self._lost_variance = float(width**2 + height**2) / 12 + 1.0
 
@@ -146,15 +146,21 @@ class Supervisor:
             view = self.estimator.corrected(state.trusted, view)
             incumbent = None if state.disowned else self.estimator.belief(state.track)
         search, finding = self._searcher.observe(search, view, incumbent)
-        if finding.winner is not None:
-            if finding.is_incumbent and not state.lost and state.last_match == view.stamp:
-                return self._vindicated(state)
-            found = state.times_found + (not finding.is_incumbent)
-            return self.placed(
-                state._replace(times_found=found), finding.winner, view.stamp, found=True
+        if finding.winner is None:
+            lost = state.lost or (
+                state.track is not None and self._is_lost(state, finding, view.stamp)
             )
-        lost = state.lost or (state.track is not None and self._is_lost(state, finding, view.stamp))
-        return state._replace(search=search, lost=lost)
+            return state._replace(search=search, lost=lost)
+        if state.track is not None and not state.lost:
+            if not finding.is_incumbent:
+                # Users hear that the pose is lost before it jumps, and the next view must agree.
+                return state._replace(search=search, lost=True)
+            if state.last_match == view.stamp:
+                return self._vindicated(state)
+        found = state.times_found + (not finding.is_incumbent)
+        return self.placed(
+            state._replace(times_found=found), finding.winner, view.stamp, found=True
+        )
 
     def _vindicated(self, state: Situation) -> Situation:
         """The pose is right, so what does not match is clutter: expect more of it."""
@@ -162,4 +168,4 @@ class Supervisor:
 
     def _is_lost(self, state: Situation, finding: Finding, stamp: int) -> bool:
         gated_out = state.doubt.is_utter and stamp - state.last_match > _PATIENCE
-        return finding.incumbent_refuted or (gated_out and finding.sees_landmarks)
+        return finding.incumbent_refuted or (gated_out and finding.contradicted)

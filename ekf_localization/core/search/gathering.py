@@ -42,6 +42,11 @@ class Sighting(NamedTuple):
     times_seen: int
     times_missed: int
 
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether it is more than a passing false detection."""
+        return self.times_seen > 1 or self.reading.id is not None
+
 
 class Coverage(NamedTuple):
     """The sector in which a detector has been seen to detect things."""
@@ -63,6 +68,10 @@ class Gathering(NamedTuple):
     sightings: tuple[Sighting, ...] = ()
     coverage: tuple[tuple[int, Coverage], ...] = ()  # by detector
     serials_used: int = 0
+
+    @property
+    def sectors(self) -> list[Coverage]:
+        return [each for _, each in self.coverage]
 
     def moved(self, steps: Sequence[Step]) -> Gathering:
         pose, (position, yaw) = self.pose, self.drift
@@ -103,7 +112,7 @@ class Gathering(NamedTuple):
             fresh.append(Sighting(serial, placed, view.detector, self.drift, times_seen, 0))
         kept, expired = self._aged(list(unseen.values()), view.detector, coverage)
         room = _MOST_SIGHTINGS - len(fresh)
-        kept.sort(key=lambda each: each.times_seen == 1 and each.reading.id is None)
+        kept.sort(key=lambda each: not each.is_confirmed)
         after = self._replace(
             sightings=(*fresh, *kept[:room]),
             coverage=tuple((dict(self.coverage) | {view.detector: coverage}).items()),
@@ -120,7 +129,7 @@ class Gathering(NamedTuple):
             if position > _MOST_POSITION_VARIANCE or yaw > _MOST_YAW_VARIANCE:
                 expired.append(sighting)
                 continue
-            one_off = sighting.times_seen == 1 and now.id is None
+            one_off = not sighting.is_confirmed
             due = (
                 one_off
                 or isinstance(now, WallReading)
