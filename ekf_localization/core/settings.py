@@ -101,6 +101,30 @@ class Settings:
     odom_frame_id: str = setting("", "The odometry frame. Empty: the odometry's `frame_id`.")
     base_frame_id: str = setting("", "The robot's frame. Empty: the odometry's `child_frame_id`.")
     odom_topic: str = setting("odom", "The topic of nav_msgs/Odometry.")
+    scan_topic: str = setting("scan", "The topic of sensor_msgs/LaserScan.")
+    use_scan: bool | None = setting(
+        None,
+        "Whether to use scans. Unset: if the map has walls, poles or reflectors, or else until a "
+        "detector speaks.",
+        kind=bool,
+    )
+    reflector_intensity: float | None = setting(
+        None,
+        "The least intensity of a reflector in a scan. Unset: found from each scan.",
+        kind=float,
+        limits=(0.0, 1e12),
+        live=True,
+    )
+    joint_states_topic: str = setting(
+        "joint_states", "`wheels` model: the topic of sensor_msgs/JointState."
+    )
+    left_wheel_names: tuple[str, ...] = setting(
+        (), "`wheels` model: the left wheels' joints. Empty: found by their names."
+    )
+    right_wheel_names: tuple[str, ...] = setting((), "Likewise for the right wheels.")
+    publish_odom_tf: bool = setting(
+        False, "`wheels` model: whether to publish odom→base, for a robot with no odometry node."
+    )
     detector_names: tuple[str, ...] = setting(
         (),
         "Names of several detectors. Each takes the detector settings as `NAME.SETTING`, and "
