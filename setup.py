@@ -45,7 +45,7 @@ setup(
         shared("config", "*.yaml", "*.rviz"),
     ],
     python_requires=">=3.10",
-    install_requires=["numpy>=1.21", "PyYAML>=5.4"],
+    install_requires=["numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4"],
     extras_require={
         "offline": OFFLINE,
         "standalone": [*OFFLINE, *GENERATOR_TOOLS, *requirements("ros-wheels.txt")],

@@ -1,19 +1,21 @@
-"""`ekf-localization map check`."""
+"""`ekf-localization map check` and `map from-grid`."""
 
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.files.atomic import atomic_file
-from ekf_localization.files.map_file import read_map
+from ekf_localization.files.grid_file import read_grid, walls_of
+from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
-from ekf_localization.offline.map_drawing import draw_map, map_points
+from ekf_localization.offline.map_drawing import draw_map, draw_map_over_grid, map_points
 
 _MOST_LISTED = 12
 
@@ -22,25 +24,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     summary = "summarise a map and warn of what looks wrong"
     check = actions.add_parser("check", help=summary, description=summary)
-    check.add_argument("map", type=Path, metavar="MAP", help="a YAML or CSV map")
+    check.add_argument("map", type=Path, metavar="MAP", help="a YAML or CSV map, or a Nav2 grid")
     check.add_argument("--draw", type=Path, metavar="FILE.svg", help="also draw it in this file")
+    summary = "find the walls and poles in a Nav2 occupancy grid"
+    convert = actions.add_parser("from-grid", help=summary, description=summary)
+    convert.add_argument("grid", type=Path, metavar="GRID.yaml", help="as map_server takes it")
+    convert.add_argument("--out", type=Path, metavar="MAP.yaml", required=True, help="the new map")
+    where = "where to draw the walls over the grid (default: beside the map)"
+    convert.add_argument("--draw", type=Path, metavar="FILE.svg", help=where)
 
 
 def run(arguments: argparse.Namespace) -> int:
     # The suffix also keeps a slip of the hand from drawing over the map itself.
     if arguments.draw and arguments.draw.suffix.lower() != ".svg":
         raise MapError(f"{arguments.draw}: the drawing is SVG, so its name must end in .svg")
-    landmark_map, notes = read_map(arguments.map)
-    if arguments.draw:
-        with atomic_file(arguments.draw) as stream:
-            stream.write(draw_map(landmark_map, arguments.map.name) + "\n")
-    for label, value in _summary(landmark_map):
+    if arguments.action == "check":
+        _check(arguments.map, arguments.draw)
+    else:
+        _from_grid(arguments.grid, arguments.out, arguments.draw)
+    return 0
+
+
+def _check(path: Path, drawing: Path | None) -> None:
+    landmark_map, notes = read_map(path)
+    if drawing:
+        with atomic_file(drawing) as stream:
+            stream.write(draw_map(landmark_map, path.name) + "\n")
+    _print(_summary(landmark_map))
+    for note in notes:
+        print(f"warning: {printable(note)}", file=sys.stderr)
+
+
+def _from_grid(path: Path, out: Path, drawing: Path | None) -> None:
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise MapError(f"{out}: the map is YAML, so its name must end in .yaml")
+    grid = read_grid(path)
+    if out.exists() and out.samefile(path):
+        raise MapError(f"{out}: this is the grid itself; give --out another name")
+    drawing = drawing or out.with_suffix(".svg")
+    landmark_map = walls_of(grid, path)
+    with atomic_file(drawing) as stream:
+        stream.write(draw_map_over_grid(landmark_map, grid, path.name) + "\n")
+        write_map(out, landmark_map)
+    _print([*_summary(landmark_map), ("map", str(out)), ("picture", str(drawing))])
+
+
+def _print(rows: Iterable[tuple[str, str]]) -> None:
+    for label, value in rows:
         line = f"{label + ':':<11}{printable(value)}"
         encoding = sys.stdout.encoding or "utf-8"
         print(line.encode(encoding, "backslashreplace").decode(encoding))
-    for note in notes:
-        print(f"warning: {printable(note)}", file=sys.stderr)
-    return 0
 
 
 def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:
@@ -51,7 +84,8 @@ def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:
         yield "ids", _listed(ids)
     if types := Counter(each.type for each in landmarks if each.type is not None):
         yield "types", _listed([f"{name} ({count})" for name, count in types.most_common()])
-    yield "walls", str(len(landmark_map.walls))
+    length = sum(math.dist(wall.start, wall.end) for wall in landmark_map.walls)
+    yield "walls", f"{len(landmark_map.walls)} ({length:.1f} m in all)" if length else "0"
     yield "frame", landmark_map.frame_id or "not given"
     heights = [each.z for each in landmarks if each.z is not None]
     for axis, values in zip("xyz", [*map_points(landmark_map).T.tolist(), heights], strict=True):

@@ -11,6 +11,7 @@ from pathlib import Path
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.files.atomic import atomic_file
+from ekf_localization.files.grid_file import is_grid, parse_grid, refuse_image, walls_of
 from ekf_localization.files.maps.csv_layout import csv_entries
 from ekf_localization.files.maps.features import read_landmarks
 from ekf_localization.files.maps.fields import Ignored
@@ -26,7 +27,7 @@ _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 
 def load_map(path: str | Path) -> LandmarkMap:
-    """The map in a YAML or CSV file. `read_map` also gives the warnings."""
+    """The map in a YAML or CSV file, or in a Nav2 grid. `read_map` also gives the warnings."""
     return _read(Source(Path(path), MapError))[0]
 
 
@@ -67,22 +68,27 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
+    refuse_image(source)
     text = read_text(source)
     is_table = source.path.suffix.lower() in _TABLE_SUFFIXES
     ignored = Ignored()
     notes: list[str] = []
     walls: list[Wall] = []
-    frame_id = None
+    frame_id = grid = None
     try:
         if is_table:
             entries = csv_entries(text, source, notes)
             landmarks = read_landmarks(entries, ignored, repeated_ids=False)
+        elif is_grid(root := parse_yaml(text, source)):
+            grid = root
         else:
-            landmarks, walls, frame_id = read_layout(parse_yaml(text, source), ignored)
-        if not landmarks and not walls:
+            landmarks, walls, frame_id = read_layout(root, ignored)
+        if grid is None and not landmarks and not walls:
             raise source.error("holds no landmark and no wall")
     except MapError as error:
         raise MapError(f"{error} ({_TABLE_EXAMPLE if is_table else _YAML_EXAMPLE})") from None
+    if grid is not None:
+        return walls_of(parse_grid(grid), source.path), []
     return LandmarkMap(landmarks, walls=walls, frame_id=frame_id), notes + ignored.notes()
 
 
@@ -106,7 +112,12 @@ def _landmark_line(landmark: Landmark) -> str:
 
 def _wall_line(wall: Wall) -> str:
     start, end = (", ".join(map(spell_number, point)) for point in (wall.start, wall.end))
-    return _line(wall.id, [f"from: [{start}]", f"to: [{end}]"])
+    fields = [f"from: [{start}]", f"to: [{end}]"]
+    if wall.side is not None:
+        fields.append(f"side: {wall.side}")
+    if wall.sigma:
+        fields.append(f"sigma: {spell_number(wall.sigma)}")
+    return _line(wall.id, fields)
 
 
 def _line(identity: str | int | None, fields: list[str]) -> str:

@@ -39,14 +39,19 @@ class Source:
         return self.error_type(f"{self.place(line)}: {cause}")
 
 
-def read_text(source: Source, max_bytes: int = MAX_FILE_BYTES) -> str:
-    """The file's text, with no byte-order mark and with plain line feeds."""
+def read_bytes(source: Source, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         data = _read_at_most(source.path, max_bytes)
     except OSError as error:
         raise source.error(f"cannot be read: {error.strerror}") from error
     if data is None:
         raise source.error(f"is larger than the limit of {max_bytes / 2**20:g} MiB")
+    return data
+
+
+def read_text(source: Source, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """The file's text, with no byte-order mark and with plain line feeds."""
+    data = read_bytes(source, max_bytes)
     text = data.decode(_encoding_of(data), errors="replace")
     if "\0" in text:
         raise source.error("is not a text file, or is damaged: it holds zero bytes")

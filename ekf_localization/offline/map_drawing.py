@@ -7,10 +7,16 @@ import numpy as np
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap
 from ekf_localization.offline import svg
+from ekf_localization.offline.grid_drawing import grid_layer, known_corners
 from ekf_localization.offline.svg_plot import Plot
+from ekf_localization.scan.grid.occupancy import OccupancyGrid
 
 _LANDMARK_COLOUR = "#1f6fb2"
 _WALL_COLOUR = "#333"
+_FOUND_COLOUR = "#d62728"
+_CHECKING_SIZE = 1400, 1200
+_SIDE_SIGNS = {"left": 1, "right": -1, None: 0}
+_TICK_LENGTH = 6
 # Past this, features that would cover each other are drawn once, to keep the file small.
 _MOST_IN_DETAIL = 2000
 _MOST_THINNED = 40_000
@@ -24,15 +30,23 @@ def draw_map(landmark_map: LandmarkMap, heading: str) -> str:
     return plot.document(map_layers(landmark_map, plot), heading, "x (m)", "y (m)")
 
 
+def draw_map_over_grid(landmark_map: LandmarkMap, grid: OccupancyGrid, heading: str) -> str:
+    plot = Plot.around(known_corners(grid), *_CHECKING_SIZE)
+    layers = [grid_layer(grid, plot), *map_layers(landmark_map, plot, _FOUND_COLOUR)]
+    return plot.document(layers, heading, "x (m)", "y (m)")
+
+
 def map_points(landmark_map: LandmarkMap) -> Array:
     """The landmarks and the ends of the walls."""
     return np.vstack([landmark_map.positions, _wall_ends(landmark_map)])
 
 
-def map_layers(landmark_map: LandmarkMap, plot: Plot) -> list[str]:
+def map_layers(landmark_map: LandmarkMap, plot: Plot, wall_colour: str = _WALL_COLOUR) -> list[str]:
     """The map's elements, without the landmarks that lie outside the plot."""
     walls = _thinned(plot.pixels(_wall_ends(landmark_map)).reshape(-1, 4))
-    layers = [svg.segments(walls, stroke=_WALL_COLOUR, stroke_width=2, stroke_linecap="round")]
+    layers = [svg.segments(walls, stroke=wall_colour, stroke_width=2, stroke_linecap="round")]
+    if len(ticks := _side_ticks(landmark_map, plot)):
+        layers.append(svg.segments(_thinned(ticks), stroke=wall_colour))
     low, high = zip(plot.x_range, plot.y_range, strict=True)
     positions = landmark_map.positions
     inside = np.flatnonzero(((positions >= low) & (positions <= high)).all(axis=1))
@@ -49,6 +63,18 @@ def map_layers(landmark_map: LandmarkMap, plot: Plot) -> list[str]:
 
 def _wall_ends(landmark_map: LandmarkMap) -> Array:
     return np.array([(wall.start, wall.end) for wall in landmark_map.walls]).reshape(-1, 2)
+
+
+def _side_ticks(landmark_map: LandmarkMap, plot: Plot) -> Array:
+    """A short stroke from the middle of each one-sided wall, towards where it is seen from."""
+    start, end = plot.pixels(_wall_ends(landmark_map)).reshape(-1, 2, 2).transpose(1, 0, 2)
+    sign = np.array([_SIDE_SIGNS[wall.side] for wall in landmark_map.walls])
+    dx, dy = (end - start).T
+    length = np.hypot(dx, dy)
+    # Pixels count downwards, so this is the left.
+    tick = np.array([dy, -dx]) * sign * _TICK_LENGTH / np.maximum(length, _TICK_LENGTH)
+    middle = (start + end) / 2
+    return np.compress(sign != 0, np.hstack([middle, middle + tick.T]), axis=0)
 
 
 def _thinned(pixels: Array) -> Array:

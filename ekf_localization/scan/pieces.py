@@ -4,39 +4,37 @@ from __future__ import annotations
 
 import math
 from operator import add
-from typing import NamedTuple
 
 import numpy as np
 
 from ekf_localization.core.arrays import Indices, Mask
 from ekf_localization.scan.line_fit import moments, solve
-from ekf_localization.scan.returns import Returns, spans
+from ekf_localization.scan.returns import Returns, lengths, spans
 
+MIN_LENGTH = 0.4
 # How far a real wall is from flat, in metres.
 ROUGHNESS = 0.003
 _SHALLOWEST = math.sin(math.radians(6))
 _MOST_DROPPED = 2
 _MOST_LEVELS = 24
-_SEED_POINTS, _SEED_LENGTH = 4, 0.15
+_SEED_POINTS, _SEED_LENGTH = 4, 0.2
 _JOIN_CHI_SQUARE = 16.0
+_RIPPLE = 0.007
 _LONGEST_SHADOW = 3.0
 _WIDEST_OPENING = 0.3
 _MOST_PASSED = 60
 
 
-class Pieces(NamedTuple):
-    """Stretches of returns, in order and with none left out."""
+def wall_numbers(returns: Returns, taken: Mask) -> Indices:
+    """The same number for the returns of one wall, and -1 for those of none.
 
-    first: Indices
-    count: Indices
-    wall: Indices  # the same number for pieces of one wall, and -1 for those of none
-
-
-def find_pieces(returns: Returns, taken: Mask) -> Pieces:
-    """`taken` marks returns that are known not to be of walls."""
-    first = _split(returns, _breaks(returns, taken))
-    count = np.diff(first, append=len(taken))
-    return Pieces(first, count, _Joiner(returns, first, count, taken[first]).walls())
+    `taken` marks returns that are known not to be of walls.
+    """
+    begins = _breaks(returns, taken)
+    taken = taken | _small_things(returns, begins)
+    first = _split(returns, begins, taken)
+    count = lengths(first, len(taken))
+    return np.repeat(_Joiner(returns, first, count, taken[first]).walls(), count)
 
 
 def _breaks(returns: Returns, taken: Mask) -> Mask:
@@ -48,12 +46,25 @@ def _breaks(returns: Returns, taken: Mask) -> Mask:
     return np.concatenate([[True], jumps | (taken[1:] != taken[:-1])])
 
 
-def _split(returns: Returns, begins: Mask) -> Indices:
+def _small_things(returns: Returns, begins: Mask) -> Mask:
+    """The returns of people, legs and the like: narrow, and in front of both their sides."""
+    first = np.flatnonzero(begins)
+    count = lengths(first, len(begins))
+    last, ranges = first + count - 1, returns.range
+    width = np.hypot(returns.x[last] - returns.x[first], returns.y[last] - returns.y[first])
+    before, after = (
+        ranges[first - 1] - ranges[first],
+        ranges[(last + 1) % len(ranges)] - ranges[last],
+    )
+    return np.repeat((width < MIN_LENGTH) & (np.minimum(before, after) > MIN_LENGTH), count)
+
+
+def _split(returns: Returns, begins: Mask, taken: Mask) -> Indices:
     """Cut every crooked stretch where it is farthest from its chord, all of them at once."""
     x, y = returns.x, returns.y
     tolerance = 4 * returns.sigma + 3 * ROUGHNESS
     first = np.flatnonzero(begins)
-    count = np.diff(first, append=len(x))
+    count = lengths(first, len(x)) * ~taken[first]
     for _ in range(_MOST_LEVELS):
         first, count = first[count > 2], count[count > 2]
         if not len(first):
@@ -85,6 +96,10 @@ class _Joiner:
             way: list(zip(x[end].tolist(), y[end].tolist(), strict=True))
             for way, end in ((-1, first), (1, last))
         }
+        # However many points there are, two pieces within a ripple of each other are one wall.
+        variance = returns.sigma[first] ** 2 + ROUGHNESS**2
+        ripple = count * np.maximum(_RIPPLE**2 / variance, 0.5)
+        self._allowed = (_JOIN_CHI_SQUARE + ripple).tolist()
         self._count = count.tolist()
         self._taken = taken.tolist()
         self._margin = (4 * returns.sigma[first] + 0.05).tolist()
@@ -123,7 +138,7 @@ class _Joiner:
             if abs(behind) < 3 * self._margin[piece] and self._may_join(piece, passed):
                 joined = list(map(add, sums, self._sums[piece]))
                 fit = solve(joined)
-                if fit[2] - chi_square - solve(self._sums[piece])[2] < _JOIN_CHI_SQUARE:
+                if fit[2] - chi_square - solve(self._sums[piece])[2] < self._allowed[piece]:
                     sums, (a, b, chi_square) = joined, fit
                     self._wall[piece] = self._wall[seed]
                     end, passed, opening = self._ends[way][piece], 0, 0.0

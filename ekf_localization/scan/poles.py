@@ -14,10 +14,13 @@ from ekf_localization.scan.returns import Returns, spans
 
 MAX_UNKNOWN_RADIUS = 0.2
 # A beam has a width, and so a pole looks wider than it is; a dark one's edges return nothing.
-_WIDTH_SLACK = 0.25
+_WIDTH_SLACK = 0.3
 _BLOOM_BEAMS = 2
 _OPEN_BEAMS = 2
 _OUT_OF_ROUND = 0.12
+# Ranges to a shiny or dark surface err by this much, which hides the shape of a thin pole.
+_SURFACE_ERROR = 0.025
+_THIN_RADIUS = 0.1
 _UNIFORM = 1 / math.sqrt(12)
 
 
@@ -64,7 +67,8 @@ def depth_steps(returns: Returns) -> Array:
 
 def in_clear_view(steps: Array, first: Indices, last: Indices) -> Mask:
     """Whether nothing hides a side, which would shift the centre."""
-    return ((steps[first] <= 0) | (steps[first] == math.inf)) & (steps[last + 1] >= 0)
+    before, after = steps[first], steps[last + 1]
+    return np.asarray(((before <= 0) | (before == math.inf)) & (after >= 0))
 
 
 def find_round_poles(
@@ -81,11 +85,12 @@ def find_round_poles(
     shining = np.cumsum(np.append(0, bright))
     lit = shining[outline.last + 1] > shining[outline.first]
     radius, doubt = _radii(returns, outline, radii, lit)
+    excused = (radius < _THIN_RADIUS) & (np.isin(radius, radii) | lit)
     sized = (radius > 0) & ((outline.last > outline.first) | lit)
     if not sized.any():
         return [], taken
     outline, radius = outline.only(sized), radius[sized]
-    distance, sigma, is_round = _centres(returns, outline, radius)
+    distance, sigma, is_round = _centres(returns, outline, radius, excused[sized])
     outline = outline.only(is_round)
     taken[spans(outline.first, outline.last - outline.first + 1)[0]] = True
     sigma = np.hypot(sigma, doubt[sized])
@@ -125,7 +130,9 @@ def _radii(
     return np.where(matched, best, radius), np.where(matched, rivals, doubt)
 
 
-def _centres(returns: Returns, outline: Outline, radius: Array) -> tuple[Array, Array, Mask]:
+def _centres(
+    returns: Returns, outline: Outline, radius: Array, excused: Mask
+) -> tuple[Array, Array, Mask]:
     """The range of each centre, its sigma, and whether the surface is that of a circle."""
     count = outline.last - outline.first + 1
     member, owner, offsets = spans(outline.first, count)
@@ -143,8 +150,15 @@ def _centres(returns: Returns, outline: Outline, radius: Array) -> tuple[Array, 
     scatter = total(weight * (centres - distance[owner]) ** 2)
     noise = returns.sigma[outline.first] ** 2
     slip = np.minimum(distance * returns.step * _UNIFORM, radius / 2) ** 2
-    allowed = noise * (1 + 6 / np.sqrt(count)) + slip + (_OUT_OF_ROUND * radius) ** 2
+    expected = noise * (1 + 3 / np.sqrt(count))
+    allowed = 1.5 * expected + slip + (_OUT_OF_ROUND * radius) ** 2
     flatness = total(weight * (along - total(weight * along)[owner]) ** 2)
     is_flat = (scatter - flatness) * count > 9 * (noise + slip)
-    variance = np.maximum(noise, scatter) * total(weight**2) + (slip / radius) ** 2
-    return distance, np.sqrt(variance), (scatter <= allowed) & ~is_flat
+    is_round = (scatter <= allowed) & ~is_flat
+    # What noise does not explain is an error of the whole surface, and does not average out.
+    variance = noise * total(weight**2) + (slip / radius) ** 2 + np.maximum(scatter - expected, 0)
+    return (
+        distance,
+        np.sqrt(variance),
+        is_round | (excused & (scatter <= allowed + _SURFACE_ERROR**2)),
+    )

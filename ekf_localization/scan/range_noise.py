@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def estimate_range_noise(ranges: Array, beam: Indices, step: float) -> Array:
     floor = max(_quantum(ranges) / math.sqrt(12), LEAST_SIGMA)
     count = min(max(len(error) // _SAMPLES_A_BAND, 1), _MOST_BANDS)
     edges = [len(error) * band // count for band in range(count + 1)]
-    bands = list(zip(edges, edges[1:], strict=False))
+    bands = list(pairwise(edges))
     places = [middle[(low + high) // 2] for low, high in bands]
     sigmas = [_spread(error[low:high], floor) for low, high in bands]
     return np.interp(ranges, places, sigmas)

@@ -65,6 +65,11 @@ def returns_of(scan: Scan, range_sigma: float | None) -> Returns | None:
     return Returns(distance, bearing, x, y, sigma, intensity, beam, step, *blind, closed)
 
 
+def lengths(first: Indices, total: int) -> Indices:
+    """Of the stretches that begin at these indices and fill an array."""
+    return np.concatenate([first[1:], [total]]) - first
+
+
 def spans(first: Indices, count: Indices) -> tuple[Indices, Indices, Indices]:
     """For stretches of an array: each member's index, its stretch, and where each one begins."""
     offsets = np.cumsum(count) - count
@@ -73,7 +78,7 @@ def spans(first: Indices, count: Indices) -> tuple[Indices, Indices, Indices]:
 
 
 def _valid(ranges: Array, scan: Scan) -> Mask:
-    """Drivers say "nothing" with NaN, infinity, zero or the limit itself, and some give no limits."""
+    """Drivers say "nothing" with NaN, infinity, zero or the limit. Some give no limits."""
     nearest = scan.range_min if scan.range_min > _NEAREST else _NEAREST
     farthest = scan.range_max if nearest < scan.range_max < _FARTHEST else _FARTHEST
     return (ranges >= nearest) & (ranges < farthest * (1 - 1e-6))

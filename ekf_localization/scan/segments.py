@@ -9,10 +9,9 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.scan_features import Segment
 from ekf_localization.scan.line_fit import moments, solve_all
-from ekf_localization.scan.pieces import ROUGHNESS, Pieces, find_pieces
-from ekf_localization.scan.returns import Returns
+from ekf_localization.scan.pieces import MIN_LENGTH, ROUGHNESS, wall_numbers
+from ekf_localization.scan.returns import Returns, lengths
 
-MIN_LENGTH = 0.4
 MIN_POINTS = 6
 # Mixed pixels trail along one beam, and so make a line that passes through the scanner.
 _SHALLOWEST = 0.07
@@ -25,24 +24,23 @@ _MOST_CORRELATION = 0.9
 class _Points(NamedTuple):
     """Returns sorted by wall, and counter-clockwise within each."""
 
-    index_: Indices
+    member: Indices
     wall: Indices  # counts from 0 with none missing
     first: Indices
-    count: Indices
+    sizes: Indices
 
     def total(self, values: Array) -> Array:
         return np.add.reduceat(values, self.first, axis=-1)
 
 
 def find_segments(returns: Returns, taken: Mask) -> list[Segment]:
-    pieces = find_pieces(returns, taken)
-    if pieces.wall.max() < 0:
-        return []
-    wall = np.repeat(pieces.wall, pieces.count)
+    wall = wall_numbers(returns, taken)
     index = np.flatnonzero(wall >= 0)
+    if not len(index):
+        return []
     each = moments(returns.x, returns.y, (returns.range / returns.sigma) ** 2)
     a, b, _ = solve_all(np.array([np.bincount(wall[index], row[index]) for row in each[:5]]))
-    index = index[_belongs(returns, pieces, wall, a, b)[index]]
+    index = index[_belonging(returns, index, wall[index], a, b)]
     index = index[np.bincount(wall[index])[wall[index]] >= MIN_POINTS]
     if not len(index):
         return []
@@ -54,32 +52,30 @@ def find_segments(returns: Returns, taken: Mask) -> list[Segment]:
     return _fitted(returns, points, a[wall[order]], b[wall[order]])
 
 
-def _belongs(returns: Returns, pieces: Pieces, wall: Indices, a: Array, b: Array) -> Mask:
+def _belonging(returns: Returns, index: Indices, wall: Indices, a: Array, b: Array) -> Mask:
     """Without outliers, and without the returns that lie past the corner with the next wall."""
-    x, y = returns.x, returns.y
-    tolerance = (_OUTLIER_SIGMAS * returns.sigma + 3 * ROUGHNESS) / returns.range
+    x, y = returns.x[index], returns.y[index]
+    tolerance = (_OUTLIER_SIGMAS * returns.sigma[index] + 3 * ROUGHNESS) / returns.range[index]
     depth = a[wall] * x + b[wall] * y
-    keep = (depth > 0.5) & (np.abs(depth - 1) < tolerance + 3 * ROUGHNESS * np.hypot(a, b)[wall])
-    used = pieces.wall >= 0
-    first, count, own = pieces.first[used], pieces.count[used], pieces.wall[used]
-    meet = (first[1:] - (first + count)[:-1] <= _CORNER_BEAMS) & (own[1:] != own[:-1])
-    middle = np.repeat(pieces.first + pieces.count // 2, pieces.count)
-    for neighbours in (
-        np.append(np.where(meet, own[1:], own[:-1]), own[-1]),
-        np.append(own[0], np.where(meet, own[:-1], own[1:])),
-    ):
-        other = pieces.wall.copy()
-        other[used] = neighbours
-        other = np.repeat(other, pieces.count)
+    slack = 3 * ROUGHNESS * np.hypot(a, b)[wall]
+    keep: Mask = (depth > 0.5) & (np.abs(depth - 1) < tolerance + slack)
+    first = np.flatnonzero(np.diff(wall, prepend=-1))
+    count = lengths(first, len(wall))
+    middle = np.repeat(first + count // 2, count)
+    period = len(returns.range) * (1 if returns.closed else 2)
+    for edge, way in ((first, -1), (first + count - 1, 1)):
+        beyond = (edge + way) % len(wall)
+        meets = (index[beyond] - index[edge]) * way % period <= _CORNER_BEAMS
+        other = np.repeat(wall[np.where(meets, beyond, edge)], count)
         other_depth = a[other] * x + b[other] * y
         # Which line is nearer depends on the bearing alone, so noise selects nothing here.
         nearer = other_depth > depth
         keep &= (nearer == nearer[middle]) | (np.abs(other_depth - 1) > tolerance)
-    return np.asarray(keep)
+    return keep
 
 
 def _fitted(returns: Returns, points: _Points, rough_a: Array, rough_b: Array) -> list[Segment]:
-    index, wall = points.index_, points.wall
+    index, wall = points.member, points.wall
     ranges, sigma = returns.range[index], returns.sigma[index]
     depth = rough_a * returns.x[index] + rough_b * returns.y[index]
     # One Gauss-Newton step on the ranges, as weights from noisy ranges push a line away.
@@ -101,7 +97,7 @@ def _fitted(returns: Returns, points: _Points, rough_a: Array, rough_b: Array) -
         ]
     )
     along = cos[wall] * y - sin[wall] * x
-    first, last = points.first, points.first + points.count - 1
+    first, last = points.first, points.first + points.sizes - 1
     good = _is_wall(points, along, error, sigma * r[wall] / ranges)
     good &= r > _SHALLOWEST * np.minimum.reduceat(ranges, first)
     good &= (covariance[0] > 0) & (covariance[0] * covariance[2] > covariance[1] ** 2)
@@ -115,11 +111,11 @@ def _fitted(returns: Returns, points: _Points, rough_a: Array, rough_b: Array) -
 def _inflation(points: _Points, error: Array) -> Array:
     """How much less a fit is worth where errors are larger than the noise, or run together."""
     squares = points.total(error * error)
-    chance = 1 / np.sqrt(points.count)
+    chance = 1 / np.sqrt(points.sizes)
     products = error * np.append(error[1:], 0.0) * (np.diff(points.wall, append=-1) == 0)
-    correlation = points.total(products) / np.maximum(squares, points.count) - chance
+    correlation = points.total(products) / np.maximum(squares, points.sizes) - chance
     correlation = np.clip(correlation, 0, _MOST_CORRELATION)
-    size = np.maximum(squares / (points.count - 2) - chance, 1)
+    size = np.maximum(squares / (points.sizes - 2) - chance, 1)
     return np.asarray(size * (1 + correlation) / (1 - correlation))
 
 
@@ -127,9 +123,9 @@ def _is_wall(points: _Points, along: Array, error: Array, sigma_across: Array) -
     """Long enough, not counting shadows, and not an arc of a person or a bin."""
     seen = np.diff(along, prepend=0.0)
     seen[points.first] = 0
-    seen[np.abs(np.diff(points.index_, prepend=0)) > _CORNER_BEAMS] = 0
-    offset = along - (points.total(along) / points.count)[points.wall]
-    bow = offset**2 - (points.total(offset**2) / points.count)[points.wall]
+    seen[np.abs(np.diff(points.member, prepend=0)) > _CORNER_BEAMS] = 0
+    offset = along - (points.total(along) / points.sizes)[points.wall]
+    bow = offset**2 - (points.total(offset**2) / points.sizes)[points.wall]
     weight = points.total((bow / sigma_across) ** 2)
     half_curvature = np.abs(points.total(bow * error / sigma_across)) / weight
     bent = (half_curvature > 0.5 / _TIGHTEST_BEND) & (half_curvature * np.sqrt(weight) > 3)

@@ -1,6 +1,12 @@
+import base64
+import io
+import re
+
 import pytest
+from PIL import Image
 
 from ekf_localization.cli.main import main
+from ekf_localization.files.map_file import load_map
 
 
 @pytest.fixture
@@ -29,3 +35,33 @@ def test_never_draws_over_the_map(path):
     before = path.read_text()
     assert main(["map", "check", str(path), "--draw", str(path)]) == 2
     assert path.read_text() == before
+
+
+@pytest.fixture
+def grid(tmp_path):
+    (tmp_path / "g.pgm").write_bytes(b"P5 60 40 255\n" + b"\0" * 600 + b"\xfe" * 1800)
+    (tmp_path / "g.yaml").write_text(
+        "{image: g.pgm, resolution: 0.05, origin: [0, 0, 0], negate: 0,"
+        " occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    return tmp_path / "g.yaml"
+
+
+def test_from_grid_writes_the_map_and_a_picture(grid, capsys):
+    out = grid.with_name("walls.yaml")
+    assert main(["map", "from-grid", str(grid), "--out", str(out)]) == 0
+    assert "1 (3.0 m in all)" in capsys.readouterr().out
+    assert load_map(out).walls == load_map(grid).walls
+    picture = out.with_suffix(".svg").read_text()
+    image = Image.open(io.BytesIO(base64.b64decode(re.search('base64,([^"]*)', picture)[1])))
+    assert image.size == (60, 40) and image.getpixel((0, 0)) < image.getpixel((0, 39))
+    # The wall is seen from below, and its tick points down the page.
+    _, tick = re.findall(r'M\S+ ([\d.]+)L\S+ ([\d.]+)" fill="none" stroke="#d62728"', picture)
+    assert float(tick[1]) > float(tick[0])
+
+
+@pytest.mark.parametrize("name", ["g.yaml", "g.pgm", "missing/walls.yaml"])
+def test_from_grid_harms_nothing_when_it_refuses(grid, name):
+    before = {each: each.read_bytes() for each in grid.parent.iterdir()}
+    assert main(["map", "from-grid", str(grid), "--out", str(grid.parent / name)]) == 2
+    assert {each: each.read_bytes() for each in grid.parent.iterdir()} == before

@@ -76,7 +76,7 @@ def test_bare_pairs_and_heights(tmp_path):
         ("walls:\n- {from: [1, 1], to: [1, 1]}", "2: this wall ends where it starts"),
         ("walls:\n- {from: [1, 1]}", "2: to is missing"),
         ("version: 2\nfeatures: []", "1: version 2 is newer"),
-        ("image: a.pgm\nresolution: 0.05", "1: this is an occupancy grid"),
+        ("walls: [{from: [0, 0], to: [1, 0], side: up}]", "1: side must be left, right or both"),
         ("beacon_ax: 1", "1: found no `landmarks`"),
         ("", "1: the file is empty"),
     ],

@@ -18,7 +18,7 @@ from ekf_localization.files.text_file import excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Sequence
 
 LANDMARK_KEYS = ("id", "x", "y", "z", "position", "radius", "type", "sigma")
-_WALL_KEYS = ("id", "from", "to")
+_WALL_KEYS = ("id", "from", "to", "side", "sigma")
 _OTHER_ID_KEYS = ("marker_id", "tag_id", "landmark_id", "name")
 
 # An entry, with the key that it stands under in a layout keyed by id.
@@ -48,7 +48,7 @@ def read_walls(entries: Iterable[Entry], ignored: Ignored, *, repeated_ids: bool
         start, end = (_wall_end(fields, name, node, ignored) for name in ("from", "to"))
         if start == end:
             raise node.error("this wall ends where it starts")
-        wall = Wall(start, end, _id(key, fields))
+        wall = Wall(start, end, _id(key, fields), _side(fields), _size(fields, "sigma"))
         if wall.id is not None and not repeated_ids:
             _claim_id(wall.id, node, lines, "")
         walls.append(wall)
@@ -90,6 +90,15 @@ def _wall_end(
             raise node.error(f"{name} must be [x, y], not a list of 3")
         ignored.add("z", node, ())
     return x, y
+
+
+def _side(fields: dict[str, Node]) -> str | None:
+    side = optional_text(fields, "side")
+    if side is None or side.lower() == "both":
+        return None
+    if side.lower() not in ("left", "right"):
+        raise fields["side"].error(f"side must be left, right or both, not {excerpt(side)}")
+    return sys.intern(side.lower())
 
 
 def _id(key: str | None, fields: dict[str, Node]) -> str | None:

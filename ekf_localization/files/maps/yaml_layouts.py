@@ -104,7 +104,5 @@ def _undotted(top: dict[str, Node]) -> dict[str, Node]:
 
 
 def _why_no_map(top: dict[str, Node]) -> str:
-    if {"image", "resolution"} <= top.keys():
-        return "this is an occupancy grid, not a map of landmarks"
     found = ", ".join(excerpt(key) for key in list(top)[:4]) + (", ..." if len(top) > 4 else "")
     return f"found no `landmarks`, `markers`, `tags` or `walls` among the keys ({found})"

@@ -1,0 +1,40 @@
+"""An occupancy grid."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ekf_localization.core.arrays import Array
+
+UNKNOWN, FREE, OCCUPIED = 0, 1, 2
+Cells = NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
+class OccupancyGrid:
+    """`cells[row, column]`, with row 0 at the bottom. `origin` is the pose of its outer corner.
+
+    Places in a grid are complex numbers, column + i row, in cells from that corner.
+    """
+
+    cells: Cells
+    resolution: float
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    def at(self, places: NDArray[np.complex128]) -> Cells:
+        """What is at each place. All is unknown beyond the edge."""
+        height, width = self.cells.shape
+        x, y = places.real, places.imag
+        inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+        flat = (y.astype(np.intp) * width + x.astype(np.intp)) * inside
+        return np.asarray(self.cells.ravel()[flat] * inside)
+
+    def to_map(self, places: list[complex]) -> Array:
+        """Rows of x and y, in metres."""
+        x, y, yaw = self.origin
+        points = np.array(places) * self.resolution * complex(math.cos(yaw), math.sin(yaw))
+        return np.column_stack([points.real + x, points.imag + y])
