@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import array
 import math
 import struct
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ekf_localization.core.belief import Covariance
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
+from ekf_localization.scan.scan import Scan
 
 Fields = dict[str, Any]
 
@@ -83,6 +87,25 @@ def cloud(stamp: int, frame: str, detections: Sequence[Detection]) -> Fields:
         "row_step": len(data),
         "data": data,
         "is_dense": True,
+    }
+
+
+def laser_scan(stamp: int, frame: str, scan: Scan) -> Fields:
+    ranges, intensities = (
+        array.array("f", np.asarray(each, dtype=np.float32).tobytes())
+        for each in (scan.ranges, scan.intensities)
+    )
+    return {
+        "header": header(stamp, frame),
+        "angle_min": scan.angle_min,
+        "angle_max": scan.angle_min + scan.angle_increment * (len(ranges) - 1),
+        "angle_increment": scan.angle_increment,
+        "time_increment": scan.time_increment,
+        "scan_time": abs(scan.time_increment * math.tau / scan.angle_increment),
+        "range_min": scan.range_min,
+        "range_max": scan.range_max,
+        "ranges": ranges,
+        "intensities": intensities,
     }
 
 

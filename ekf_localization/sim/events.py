@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
+from ekf_localization.scan.scan import Scan
 
 
 class OdometryEvent(NamedTuple):
@@ -24,4 +25,19 @@ class DetectionEvent(NamedTuple):
     mount: Pose
 
 
-Event = OdometryEvent | DetectionEvent
+class ScanEvent(NamedTuple):
+    arrival: int
+    stamp: int  # of the first beam
+    scan: Scan
+    mount: Pose
+
+
+class WheelEvent(NamedTuple):
+    arrival: int
+    stamp: int
+    left: float  # the wheel's angle, in radians
+    right: float
+    truth: Pose
+
+
+Event = OdometryEvent | DetectionEvent | ScanEvent | WheelEvent

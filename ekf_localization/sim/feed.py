@@ -6,20 +6,36 @@ from collections.abc import Iterable, Iterator
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
+from ekf_localization.messages.scan_reader import ScanReader
+from ekf_localization.messages.wheel_odometry import Joint, WheelOdometry
+from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, ScanEvent, WheelEvent
 
 
 def feed(
     localizer: Localizer, events: Iterable[Event]
 ) -> Iterator[tuple[OdometryEvent, Estimate | None]]:
-    """Each odometry event, with the estimate that it brought."""
+    """Each odometry event, with the estimate that it brought.
+
+    With the `wheels` model, the odometry is that which the wheel events give.
+    """
+    scans, wheels = ScanReader(localizer), WheelOdometry(localizer)
+    uses_wheels = localizer.settings.motion_model == "wheels"
     for event in events:
         if isinstance(event, DetectionEvent):
+            scans.has_detector = True
             localizer.add_detections(event.stamp, event.detections, mount=event.mount)
-        else:
-            yield (
-                event,
-                localizer.add_odometry(
-                    event.stamp, event.pose, speed=event.speed, turn_rate=event.turn_rate
-                ),
-            )
+        elif isinstance(event, ScanEvent):
+            scans.read(event.stamp, event.scan, event.mount)
+        elif isinstance(event, WheelEvent) == uses_wheels:
+            odometry = _reckoned(wheels, event) if isinstance(event, WheelEvent) else event
+            if odometry is not None:
+                _, stamp, pose, speed, turn_rate, _ = odometry
+                estimate = localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
+                if localizer.newest_stamp == stamp:
+                    scans.note_odometry(stamp, pose)
+                yield odometry, estimate
+
+
+def _reckoned(wheels: WheelOdometry, event: WheelEvent) -> OdometryEvent | None:
+    pose = wheels.advance(event.stamp, [Joint("left", event.left), Joint("right", event.right)])
+    return pose and OdometryEvent(event.arrival, event.stamp, pose, 0.0, 0.0, event.truth)

@@ -11,6 +11,7 @@ from ekf_localization.core.detection import Detection
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.sim.robot import Body
 from ekf_localization.sim.scenario import SensorSpec
+from ekf_localization.sim.walls import Walls
 
 _CLOUD_ID = re.compile(r"[0-9]{1,9}")
 
@@ -18,6 +19,7 @@ _CLOUD_ID = re.compile(r"[0-9]{1,9}")
 class LandmarkSensor:
     def __init__(self, spec: SensorSpec, landmark_map: LandmarkMap, chance: random.Random) -> None:
         self._spec, self._map, self._chance = spec, landmark_map, chance
+        self._walls = Walls(landmark_map)
 
     def look(self, body: Body) -> list[Detection]:
         spec, chance = self._spec, self._chance
@@ -26,8 +28,10 @@ class LandmarkSensor:
         seen = []
         for index in sorted(self._map.index.within(place.real, place.imag, spec.max_range)):
             landmark = self._map.landmarks[index]
-            distance, bearing = cmath.polar((complex(landmark.x, landmark.y) - place) / facing)
+            target = complex(landmark.x, landmark.y)
+            distance, bearing = cmath.polar((target - place) / facing)
             in_view = distance >= spec.min_range and abs(bearing) <= spec.field_of_view / 2
+            in_view = in_view and not self._walls.hide(target, place)
             if in_view and chance.random() >= spec.miss_probability:
                 misread = chance.random() < spec.wrong_id_probability
                 seen.append(self._measure(distance, bearing, self._id(None if misread else index)))

@@ -61,6 +61,47 @@ class SensorSpec:
     stamp_error: float = _signed("s", "How much later than the truth its stamps are.", 2)
 
 
+@dataclass(frozen=True)
+class LidarSpec:
+    rate: float = _amount(0.0, "Hz", "Scans a second. 0: no lidar.", 0, 1000)
+    x: float = _amount(0.1, "m", "Its mount: ahead of the base.", -10, 10)
+    y: float = _signed("m", "To the left of the base.", 10)
+    yaw: float = _signed("rad", "Its heading on the robot.", math.tau)
+    upside_down: bool = setting(False, "Whether it is rolled by π.")
+    beams: int = setting(720, "Beams in a scan.", limits=(2, 20_000))
+    field_of_view: float = _amount(6.2832, "rad", "The whole angle that it covers.", 0.01, 6.2832)
+    min_range: float = _amount(0.1, "m", "Nearer things read as -inf.", 0.01)
+    max_range: float = _amount(20.0, "m", "Farther ones read as inf.", 0.1, 1000)
+    range_sigma: float = _amount(0.01, "m", "Range noise.")
+    miss_probability: float = _amount(0.01, "", "The chance that a beam reads inf.", 0, 1)
+    sweeps: bool = setting(True, "Whether it turns once a scan. False: all beams at one instant.")
+    latency: float = _amount(0.02, "s", "From the last beam to the message's arrival.")
+
+
+@dataclass(frozen=True)
+class EncoderSpec:
+    rate: float = _amount(0.0, "Hz", "Messages a second. 0: no joint states.", 0, 1000)
+    wheel_radius: float = _amount(0.08, "m", "The wheels' radius.", 0.001, 10)
+    ticks: int = setting(4096, "Counts in one turn of a wheel.", limits=(1, 2**32))
+
+
+@dataclass(frozen=True)
+class PeopleSpec:
+    count: int = setting(0, "How many walk about. Only the lidar sees them.", limits=(0, 1000))
+    radius: float = _amount(0.2, "m", "Each is a disc.", 0.01, 2)
+    speed: float = _amount(0.5, "m/s", "Their mean speed.", 0, 3)
+
+
+# What can drop out. The encoders go with the odometry.
+SOURCES = ("sensor", "lidar", "odometry")
+
+
+class Dropout(NamedTuple):
+    time: float  # seconds from the start
+    duration: float
+    source: str
+
+
 class Kidnapping(NamedTuple):
     time: float  # seconds from the start
     to: Pose
@@ -76,3 +117,14 @@ class Scenario:
     robot: RobotSpec = RobotSpec()
     odometry: OdometrySpec = OdometrySpec()
     sensor: SensorSpec = SensorSpec()
+    lidar: LidarSpec = LidarSpec()
+    encoders: EncoderSpec = EncoderSpec()
+    people: PeopleSpec = PeopleSpec()
+    dropouts: tuple[Dropout, ...] = ()
+    odometry_restarts: tuple[float, ...] = ()  # seconds from the start
+
+    def is_silent(self, source: str, seconds: float) -> bool:
+        return any(
+            each.source == source and each.time <= seconds < each.time + each.duration
+            for each in self.dropouts
+        )

@@ -12,12 +12,31 @@ from ekf_localization.core.setting_table import table_of
 from ekf_localization.files.map_file import load_map
 from ekf_localization.files.yaml_nodes import Mapping, Node
 from ekf_localization.files.yaml_tree import read_yaml
-from ekf_localization.sim.scenario import Kidnapping, OdometrySpec, RobotSpec, Scenario, SensorSpec
+from ekf_localization.sim.scenario import (
+    SOURCES,
+    Dropout,
+    EncoderSpec,
+    Kidnapping,
+    LidarSpec,
+    OdometrySpec,
+    PeopleSpec,
+    RobotSpec,
+    Scenario,
+    SensorSpec,
+)
 
 DEFAULT_SCENARIO = "room"
-SECTIONS = {"robot": RobotSpec, "odometry": OdometrySpec, "sensor": SensorSpec}
+SECTIONS = {
+    "robot": RobotSpec,
+    "odometry": OdometrySpec,
+    "sensor": SensorSpec,
+    "lidar": LidarSpec,
+    "encoders": EncoderSpec,
+    "people": PeopleSpec,
+}
 _FOLDER = Path(__file__).parent / "scenarios"
-_KEYS = ("version", "map", "start", "waypoints", "duration", "kidnappings", *SECTIONS)
+_FAULTS = ("kidnappings", "dropouts", "odometry_restarts")
+_KEYS = ("version", "map", "start", "waypoints", "duration", *_FAULTS, *SECTIONS)
 _FARTHEST = 1e8
 
 
@@ -53,6 +72,11 @@ def load_scenario(name_or_path: str) -> Scenario:
     if "kidnappings" in entries:
         items = entries["kidnappings"].as_list("kidnappings")
         given["kidnappings"] = tuple(sorted(map(_kidnapping, items)))
+    if "dropouts" in entries:
+        given["dropouts"] = tuple(map(_dropout, entries["dropouts"].as_list("dropouts")))
+    if "odometry_restarts" in entries:
+        items = entries["odometry_restarts"].as_list("odometry_restarts")
+        given["odometry_restarts"] = tuple(_seconds(each, "a restart") for each in items)
     landmark_map: LandmarkMap = load_map(_map_path(path, top))
     return Scenario(landmark_map, **given)
 
@@ -95,6 +119,16 @@ def _seconds(node: Node, name: str) -> float:
     if not 0 < value < 1e9:
         raise node.error(f"{name} must be a positive number of seconds, below 1e9")
     return value
+
+
+def _dropout(node: Node) -> Dropout:
+    mapping = node.as_mapping("a dropout")
+    mapping.refuse_other_keys(Dropout._fields)
+    source = mapping.require("source")
+    if source.as_text("source") not in SOURCES:
+        raise source.error(f"source must be one of {', '.join(SOURCES)}")
+    time, duration = (_seconds(mapping.require(name), name) for name in ("time", "duration"))
+    return Dropout(time, duration, source.as_text("source"))
 
 
 def _kidnapping(node: Node) -> Kidnapping:

@@ -8,10 +8,14 @@ import math
 import random
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from ekf_localization.core.geometry import Pose
+from ekf_localization.sim.crowd import Crowd
 from ekf_localization.sim.driver import Driver
-from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
+from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, ScanEvent, WheelEvent
 from ekf_localization.sim.landmark_sensor import LandmarkSensor
+from ekf_localization.sim.lidar import Lidar, Moment
 from ekf_localization.sim.robot import Body, Robot
 from ekf_localization.sim.scenario import Scenario
 
@@ -20,7 +24,7 @@ SECOND = 1_000_000_000
 DEFAULT_START = 100 * SECOND
 _COMMAND_TIMEOUT = SECOND // 2
 # The sensor's clock is not in step with the odometry's.
-_SENSOR_PHASE = 0.37
+_SENSOR_PHASE, _LIDAR_PHASE = 0.37, 0.21
 
 
 class Simulation:
@@ -49,6 +53,16 @@ class Simulation:
         self._repeat(scenario.odometry.rate, 0.0, self._read_odometry)
         if scenario.sensor.rate:
             self._repeat(scenario.sensor.rate, _SENSOR_PHASE, self._look)
+        if scenario.encoders.rate:
+            self._repeat(scenario.encoders.rate, 0.0, self._read_encoders)
+        # The robot's way since the lidar's sweep began, while one lasts.
+        self._sweep: list[Moment] = []
+        if scenario.lidar.rate:
+            self.lidar = Lidar(scenario.lidar, scenario.map, _generator(f"lidar {seed}"))
+            self.crowd = Crowd(scenario.people, scenario.map, _generator(f"people {seed}"))
+            self._repeat(scenario.lidar.rate, _LIDAR_PHASE, self._begin_sweep)
+        for time in scenario.odometry_restarts:
+            self._at(start + round(time * SECOND), self._restart_odometry)
         for time, to in scenario.kidnappings:
             self._at(start + round(time * SECOND), lambda to=to: self.carry_to(to))  # type: ignore[misc]
 
@@ -57,7 +71,7 @@ class Simulation:
             time, _, action = heapq.heappop(self._agenda)
             self._run_physics(time)
             event = action()
-            if event is not None:
+            if event is not None and not self._is_dropped(event):
                 yield event
 
     def run(self, seconds: float | None = None) -> Iterator[Event]:
@@ -72,6 +86,16 @@ class Simulation:
         """Move the robot without its wheels knowing."""
         self.robot.truth = Body(pose)
         self._driver.rejoin(self.robot.truth)
+
+    def _is_dropped(self, event: Event) -> bool:
+        source = {DetectionEvent: "sensor", ScanEvent: "lidar"}.get(type(event), "odometry")
+        return self.scenario.is_silent(source, (event.stamp - self.start) / SECOND)
+
+    def _restart_odometry(self) -> None:
+        robot, (then, travelled, heading) = self.robot, self._last_odometry
+        travelled -= (robot.left + robot.right) / 2
+        self._last_odometry = then, travelled, heading - robot.odometry.heading
+        robot.odometry, robot.left, robot.right = Body(Pose()), 0.0, 0.0
 
     def _at(self, time: int, action: Callable[[], Event | None]) -> None:
         heapq.heappush(self._agenda, (time, next(self._order), action))
@@ -88,6 +112,11 @@ class Simulation:
         steps = math.ceil(seconds / self._physics_step)
         for _ in range(steps):
             self.robot.drive(*self._wanted_motion(), seconds / steps)
+            if self._sweep:
+                truth = self.robot.truth
+                self._sweep.append(
+                    (self._sweep[-1][0] + seconds / steps, truth.place, truth.heading)
+                )
         self.now = until
 
     def _wanted_motion(self) -> tuple[float, float]:
@@ -113,3 +142,29 @@ class Simulation:
         seen = self._sensor.look(self.robot.truth)
         event = DetectionEvent(arrival, stamp, seen, Pose(spec.x, spec.y, spec.yaw))
         self._at(arrival, lambda: event)
+
+    def _read_encoders(self) -> WheelEvent:
+        spec, robot = self.scenario.encoders, self.robot
+        tick = math.tau / spec.ticks
+        left, right = (
+            math.floor(metres / spec.wheel_radius / tick) * tick
+            for metres in (robot.left, robot.right)
+        )
+        return WheelEvent(self.now, self.now, left, right, robot.truth.pose)
+
+    def _begin_sweep(self) -> None:
+        stamp, truth = self.now, self.robot.truth
+        self._sweep = [(0.0, truth.place, truth.heading)]
+        self.crowd.walk(1 / self.scenario.lidar.rate, truth.place)
+        self._at(stamp + round(self.lidar.sweep_seconds * SECOND), lambda: self._end_sweep(stamp))
+
+    def _end_sweep(self, stamp: int) -> None:
+        spec, path, self._sweep = self.scenario.lidar, self._sweep, []
+        scan = self.lidar.scan(path, self.crowd.places, self.scenario.people.radius)
+        arrival = self.now + round(spec.latency * SECOND)
+        event = ScanEvent(arrival, stamp, scan, Pose(spec.x, spec.y, spec.yaw))
+        self._at(arrival, lambda: event)
+
+
+def _generator(name: str) -> np.random.Generator:
+    return np.random.default_rng(list(name.encode()))

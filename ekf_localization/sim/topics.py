@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages import outgoing
 from ekf_localization.messages.outgoing import Fields
-from ekf_localization.sim.events import DetectionEvent, Event
+from ekf_localization.messages.transform import Transform
+from ekf_localization.sim.events import DetectionEvent, Event, ScanEvent, WheelEvent
 from ekf_localization.sim.scenario import Scenario
 
 TRUTH_TOPIC = "ground_truth"
@@ -18,6 +20,7 @@ _TYPES = {
     "/tf_static": "tf2_msgs/msg/TFMessage",
 }
 _SENSOR_HEIGHT = 0.2
+_WHEELS = ("left_wheel_joint", "right_wheel_joint")
 
 
 class FrameNames(NamedTuple):
@@ -25,6 +28,7 @@ class FrameNames(NamedTuple):
     odom: str = "odom"
     base: str = "base_link"
     sensor: str = "landmark_sensor"
+    lidar: str = "laser"
 
 
 class Topics:
@@ -36,17 +40,33 @@ class Topics:
         self.types = dict(_TYPES)
         if scenario.sensor.rate:
             self.types["landmarks"] = "sensor_msgs/msg/PointCloud2"
+        if scenario.lidar.rate:
+            self.types["scan"] = "sensor_msgs/msg/LaserScan"
+        if scenario.encoders.rate:
+            self.types["joint_states"] = "sensor_msgs/msg/JointState"
 
     def at_start(self, stamp: int) -> list[tuple[str, Fields]]:
         sensor, frames = self._scenario.sensor, self._frames
         place = Pose(sensor.x, sensor.y, sensor.yaw)
         mount = outgoing.transform(stamp, (frames.base, frames.sensor), place, _SENSOR_HEIGHT)
-        return [("/tf_static", {"transforms": [mount]})]
+        mounts, lidar = [mount], self._scenario.lidar
+        if lidar.rate:
+            place = Pose(lidar.x, lidar.y, lidar.yaw)
+            mount = outgoing.transform(stamp, (frames.base, frames.lidar), place, _SENSOR_HEIGHT)
+            turn = Transform.from_euler(0, 0, 0, math.pi * lidar.upside_down, 0, lidar.yaw)
+            mount["transform"]["rotation"] = dict(zip("xyzw", turn.rotation, strict=True))
+            mounts.append(mount)
+        return [("/tf_static", {"transforms": mounts})]
 
     def of(self, event: Event) -> list[tuple[str, Fields]]:
         frames, stamp = self._frames, event.stamp
         if isinstance(event, DetectionEvent):
             return [("landmarks", outgoing.cloud(stamp, frames.sensor, event.detections))]
+        if isinstance(event, ScanEvent):
+            return [("scan", outgoing.laser_scan(stamp, frames.lidar, event.scan))]
+        if isinstance(event, WheelEvent):
+            joints = {"name": list(_WHEELS), "position": [event.left, event.right]}
+            return [("joint_states", {"header": outgoing.header(stamp, ""), **joints})]
         link = frames.odom, frames.base
         truth = {"header": outgoing.header(stamp, frames.world), "pose": outgoing.pose(event.truth)}
         return [
