@@ -15,14 +15,15 @@ from ekf_localization.offline.svg_plot import Plot
 from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 
 _SHADES = {UNKNOWN: 232, FREE: 255, OCCUPIED: 130}
+_MOST_SAMPLES = 100_000
 
 
-def known_corners(grid: OccupancyGrid) -> Array:
-    """The corners of the part that is not unknown, in the map."""
-    known = grid.cells != UNKNOWN
-    columns, rows = (np.flatnonzero(known.any(axis=axis)) for axis in (0, 1))
-    xs, ys = (columns[0], columns[-1] + 1), (rows[0], rows[-1] + 1)
-    return grid.to_map([complex(x, y) for x in xs for y in ys])
+def occupied_extent(grid: OccupancyGrid) -> Array:
+    """Two corners of the box, in the map, that holds all but stray occupied cells."""
+    rows, columns = np.divmod(np.flatnonzero(grid.cells == OCCUPIED), grid.cells.shape[1])
+    every = len(rows) // _MOST_SAMPLES + 1
+    points = grid.to_map((columns[::every] + 1j * rows[::every]).tolist())
+    return np.percentile(points, [0.5, 99.5], axis=0)
 
 
 def grid_layer(grid: OccupancyGrid, plot: Plot) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap
 from ekf_localization.offline import svg
-from ekf_localization.offline.grid_drawing import grid_layer, known_corners
+from ekf_localization.offline.grid_drawing import grid_layer, occupied_extent
 from ekf_localization.offline.svg_plot import Plot
 from ekf_localization.scan.grid.occupancy import OccupancyGrid
 
@@ -31,7 +31,9 @@ def draw_map(landmark_map: LandmarkMap, heading: str) -> str:
 
 
 def draw_map_over_grid(landmark_map: LandmarkMap, grid: OccupancyGrid, heading: str) -> str:
-    plot = Plot.around(known_corners(grid), *_CHECKING_SIZE)
+    plot = Plot.around(
+        np.vstack([map_points(landmark_map), occupied_extent(grid)]), *_CHECKING_SIZE
+    )
     layers = [grid_layer(grid, plot), *map_layers(landmark_map, plot, _FOUND_COLOUR)]
     return plot.document(layers, heading, "x (m)", "y (m)")
 

@@ -122,14 +122,15 @@ class _Joiner:
     def _grow(self, seed: int, way: int, sums: list[float]) -> list[float]:
         a, b, chi_square = solve(sums)
         end, piece, passed, opening = self._ends[way][seed], seed, 0, 0.0
-        while passed < _MOST_PASSED and (self._closed or 0 <= piece + way < len(self._wall)):
-            previous, piece = piece, (piece + way) % len(self._wall)
-            x, y = self._ends[-way][piece]
+        wall, near_ends, total = self._wall, self._ends[-way], len(self._wall)
+        inverse_distance = math.hypot(a, b)
+        while passed < _MOST_PASSED and (self._closed or 0 <= piece + way < total):
+            previous, piece = piece, (piece + way) % total
+            x, y = near_ends[piece]
             depth = a * x + b * y  # 1 on the line, and less in front of it
-            if depth <= 0 or self._wall[piece] == self._wall[seed]:
+            if depth <= 0 or wall[piece] == wall[seed]:
                 break
             x, y = x / depth, y / depth
-            inverse_distance = math.hypot(a, b)
             beam_width = self._step * (x * x + y * y) * inverse_distance
             opening += beam_width * self._blind[piece if way > 0 else previous]
             if opening > _WIDEST_OPENING or math.dist((x, y), end) > _LONGEST_SHADOW:
@@ -140,7 +141,7 @@ class _Joiner:
                 fit = solve(joined)
                 if fit[2] - chi_square - solve(self._sums[piece])[2] < self._allowed[piece]:
                     sums, (a, b, chi_square) = joined, fit
-                    self._wall[piece] = self._wall[seed]
+                    wall[piece], inverse_distance = wall[seed], math.hypot(a, b)
                     end, passed, opening = self._ends[way][piece], 0, 0.0
                     continue
             if behind > self._margin[piece]:

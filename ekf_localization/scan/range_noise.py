@@ -13,6 +13,7 @@ LEAST_SIGMA, MOST_SIGMA = 0.001, 1.0
 _UNKNOWN_SIGMA = 0.02
 _FEWEST_SAMPLES = 10
 _SAMPLES_A_BAND = 80
+_FAR_SAMPLES = 20
 _MOST_BANDS = 4
 # Fine scanners smooth neighbouring beams, which hides their noise.
 _INDEPENDENT_ANGLE = math.radians(1.0)
@@ -35,12 +36,23 @@ def estimate_range_noise(ranges: Array, beam: Indices, step: float) -> Array:
     order = np.argsort(middle[usable], kind="stable")
     middle, error = middle[usable][order], error[usable][order]
     floor = max(_quantum(ranges) / math.sqrt(12), LEAST_SIGMA)
-    count = min(max(len(error) // _SAMPLES_A_BAND, 1), _MOST_BANDS)
-    edges = [len(error) * band // count for band in range(count + 1)]
-    bands = list(pairwise(edges))
+    bands = _bands(middle)
     places = [middle[(low + high) // 2] for low, high in bands]
     sigmas = [_spread(error[low:high], floor) for low, high in bands]
     return np.interp(ranges, places, sigmas)
+
+
+def _bands(ranges: Array) -> list[tuple[int, int]]:
+    """Equal shares of the sorted ranges. A few that are much farther get a band of their own."""
+    total = len(ranges)
+    count = min(max(total // _SAMPLES_A_BAND, 1), _MOST_BANDS)
+    edges = [total * band // count for band in range(count)]
+    far = total - _FAR_SAMPLES
+    if far - edges[-1] >= _FAR_SAMPLES:
+        usual, farthest = ranges[(edges[-1] + far) // 2], ranges[(far + total) // 2]
+        if farthest > 2 * usual:
+            edges.append(far)
+    return list(pairwise([*edges, total]))
 
 
 def _spread(error: Array, floor: float) -> float:

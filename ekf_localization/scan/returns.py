@@ -67,7 +67,8 @@ def returns_of(scan: Scan, range_sigma: float | None) -> Returns | None:
 
 def lengths(first: Indices, total: int) -> Indices:
     """Of the stretches that begin at these indices and fill an array."""
-    return np.concatenate([first[1:], [total]]) - first
+    ends: Indices = np.concatenate([first[1:], [total]])
+    return ends - first
 
 
 def spans(first: Indices, count: Indices) -> tuple[Indices, Indices, Indices]:

@@ -136,7 +136,7 @@ class WallFinder:
         crossed = rows if abs(line.normal.real) > abs(line.normal.imag) else columns
         covered, total = len(np.unique(crossed)), int(np.ptp(crossed)) + 1
         front = self._faces.grid.at(line.strip(low, high, self._ragged * _IN_FRONT, 1.0))
-        clutter = np.count_nonzero(front == OCCUPIED) / max(np.count_nonzero(front != UNKNOWN), 1)
+        clutter = int((front == OCCUPIED).sum()) / max(int((front != UNKNOWN).sum()), 1)
         cells_across = 2 * self._ragged * length / total
         chance = max(1 - (1 - clutter) ** cells_across, _LEAST_CHANCE)
         return _surprise(covered, total, chance) > _LEAST_SURPRISE * (1.5 if is_rough else 1)

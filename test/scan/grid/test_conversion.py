@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.grid_walls import offsets
 from ekf_localization.scan.grid.conversion import map_from_grid
 from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 
@@ -87,3 +88,9 @@ def test_round_blobs_are_poles_and_square_ones_are_not():
     occupied |= np.abs(np.abs(PLACES - CENTRE) - 0.2) < CELL / 2
     (pole,) = convert(occupied, origin=(1, 2, math.pi / 2)).landmarks
     assert (pole.x, pole.y, pole.radius) == pytest.approx((1 - 4.98, 2 + 5.01, 0.2), abs=0.015)
+
+
+def test_a_real_grid_explains_scans_that_it_was_not_drawn_from(datasets):
+    found = offsets(datasets)
+    assert len(found) > 1500 and np.isfinite(found).mean() > 0.85
+    assert abs(np.nanmean(found)) < CELL / 2
