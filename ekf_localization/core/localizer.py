@@ -222,17 +222,19 @@ class Localizer:
         first = sample if timing is Timing.RESTART else guard.stray or sample
         if timing is not Timing.RESTART:
             self.journal.counts["odometry_out_of_order"] -= 1
-        if timing is Timing.CLOCK_SET:
-            situation = self._supervisor.rebased(self._timeline.state, first.stamp)
-            action = "the pose is kept"
-        else:
-            situation, action = self._supervisor.begin(self._start, first.stamp), "starting afresh"
+        action = "the pose is kept" if timing is Timing.CLOCK_SET else "starting afresh"
         seconds = (first.stamp - guard.last.stamp) / 1e9
         self.journal.drop(
             "time_jump", f"time jumped by {seconds:+.1f} s: history cleared, {action}"
         )
         self._queue.rescue_from(first.stamp)
-        self._begin(first, situation)
+        if timing is not Timing.CLOCK_SET:
+            self._begin(first, self._supervisor.begin(self._start, first.stamp))
+            return
+        # The robot moved on across the jump: put the last pose one interval before it.
+        last = guard.last._replace(stamp=2 * first.stamp - sample.stamp)
+        self._begin(last, self._supervisor.rebased(self._timeline.state, last.stamp))
+        self._move(first)
 
     def _move(self, sample: OdometrySample) -> None:
         assert self._guard is not None and self._timeline is not None

@@ -57,9 +57,10 @@ class OdometryGuard:
     """Follows one timeline of odometry."""
 
     def __init__(self, first: OdometrySample) -> None:
-        self.first = self.last = first
+        self.first = self.last = self._before_last = first
         self.stray: OdometrySample | None = None
         self._speed = self._turn_rate = 0.0
+        self._knows_speed = False
 
     def timing_of(self, sample: OdometrySample, settings: Settings) -> Timing:
         """One wild stamp must not cost the pose, so a new timeline has to show twice."""
@@ -75,16 +76,18 @@ class OdometryGuard:
             return Timing.STRAY
         if stray.stamp > self.last.stamp:
             return Timing.CLOCK_SET
-        from_the_top = abs(stray.stamp - self.first.stamp) < min(
-            _SECOND, (self.last.stamp - self.first.stamp) // 2
-        )
+        # Stamps that go on from the one before the last show that the last one was wild.
+        from_the_top = stray.stamp <= self._before_last.stamp and abs(
+            stray.stamp - self.first.stamp
+        ) < min(_SECOND, (self.last.stamp - self.first.stamp) // 2)
         seconds = (sample.stamp - stray.stamp) / _SECOND
         moved_on = not self._is_jump(between(self.last.pose, stray.pose), stray, seconds, settings)
         return Timing.CLOCK_SET if moved_on and not from_the_top else Timing.LATE_RESTART
 
     def accept(self, sample: OdometrySample, settings: Settings) -> OdometryChange | Step:
         """The change since the last sample; or, for a jump, a step that only adds doubt."""
-        last, self.last, self.stray = self.last, sample, None
+        last = self._before_last = self.last
+        self.last, self.stray = sample, None
         moved = between(last.pose, sample.pose)
         seconds = (sample.stamp - last.stamp) / _SECOND
         if self._is_jump(moved, sample, seconds, settings):
@@ -93,6 +96,7 @@ class OdometryGuard:
             return Step(last.stamp, sample.stamp, ORIGIN, diagonal(position, heading))
         self._speed = min(math.hypot(moved.x, moved.y) / seconds, settings.max_speed)
         self._turn_rate = min(abs(moved.yaw) / seconds, settings.max_turn_rate)
+        self._knows_speed = True
         return OdometryChange(last.stamp, sample.stamp, moved, sample.speed, sample.turn_rate)
 
     def _is_jump(
@@ -102,7 +106,7 @@ class OdometryGuard:
         if distance <= _SLACK_METRES and turn <= _SLACK_RADIANS:
             return False
         speed, turn_rate = settings.max_speed, settings.max_turn_rate
-        if max(map(abs, sample.pose)) < _NEAR_ORIGIN:
+        if self._knows_speed and max(map(abs, sample.pose)) < _NEAR_ORIGIN:
             # A board that restarts is silent for a while, and then reads zero. The time
             # would allow that trip, but the way the robot was moving does not.
             if distance > 2 * self._speed * seconds + _SLACK_METRES:

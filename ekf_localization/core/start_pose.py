@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ekf_localization.core.arrays import Array
 from ekf_localization.core.belief import Belief, as_matrix, diagonal, from_matrix
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.geometry import Pose, wrap_angle
@@ -20,9 +23,7 @@ def given_belief(pose: Pose, covariance: ArrayLike | None, settings: Settings) -
     if not all(abs(value) <= MAX_COORDINATE for value in pose):
         raise MessageError(f"the pose {tuple(pose)} is not finite, or is absurdly far away")
     default = as_matrix(diagonal(settings.initial_position_sigma, settings.initial_yaw_sigma))
-    matrix = default if covariance is None else np.array(covariance, dtype=float)
-    if matrix.shape != (3, 3) or not np.isfinite(matrix).all() or (matrix.diagonal() < 0).any():
-        raise MessageError("the covariance must be 3×3, finite, and not negative on its diagonal")
+    matrix = default if covariance is None else _checked(covariance)
     stated = matrix.diagonal()
     variances = np.clip(
         np.where(stated > 0, stated, default.diagonal()), _LEAST_VARIANCE, _MOST_VARIANCE
@@ -36,6 +37,14 @@ def given_belief(pose: Pose, covariance: ArrayLike | None, settings: Settings) -
         correlation = np.eye(3)
     place = Pose(float(pose[0]), float(pose[1]), wrap_angle(pose[2]))
     return Belief(place, from_matrix(correlation * bound))
+
+
+def _checked(covariance: ArrayLike) -> Array:
+    with contextlib.suppress(ValueError):
+        matrix = np.array(covariance, dtype=float)
+        if matrix.shape == (3, 3) and np.isfinite(matrix).all() and (matrix.diagonal() >= 0).all():
+            return matrix
+    raise MessageError("the covariance must be 3×3, finite, and not negative on its diagonal")
 
 
 def configured_belief(settings: Settings) -> Belief | None:
