@@ -15,7 +15,7 @@ class SpatialIndex:
     """Points sorted by cell, row after row: each row of a query is one slice."""
 
     def __init__(self, points: Array) -> None:
-        count = len(points)
+        self._points, count = points, len(points)
         self.low = points.min(axis=0) if count else np.zeros(2)
         self.high = points.max(axis=0) if count else np.zeros(2)
         self._x0, self._y0 = self.low.tolist()
@@ -34,6 +34,10 @@ class SpatialIndex:
         self._crowding = float(np.sum(np.diff(self._starts) ** 2)) / max(count, 1)
         # Single look-ups read through memory views, which give plain numbers and copy nothing.
         self._views = tuple(each.data for each in (self._starts, self._order, self._xs, self._ys))
+
+    def __reduce__(self) -> tuple[type[SpatialIndex], tuple[Array]]:
+        # Memory views can be neither pickled nor copied.
+        return SpatialIndex, (self._points,)
 
     def within(self, x: float, y: float, radius: float) -> list[int]:
         """Indices of the points no farther than `radius` from (x, y)."""

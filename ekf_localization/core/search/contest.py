@@ -48,7 +48,7 @@ class Contest:
         covariances = np.array([as_matrix(each.covariance) for each in beliefs]).reshape(-1, 3, 3)
         covariances = turned(covariances, -poses[:, 2]) + widening
         rows = Interpretations.unpaired(poses, covariances, len(self._features))
-        for column, feature in enumerate(self._features):
+        for column, feature in enumerate(self._features if beliefs else ()):
             rows = rows.grown(feature, column)
             if rows.size > _BEAM:
                 rows = rows.best(_BEAM)

@@ -20,6 +20,8 @@ from ekf_localization.core.search.interpretations import NONE, Interpretations
 # The true sigma over the assumed one, and the prior probability of each.
 _NOISE_SCALES = np.array((0.25, 0.5, 1.0))
 _NOISE_LOG_PRIOR = np.log((0.2, 0.3, 0.5))
+# μ/(1 + μ). Most clutter comes and goes, so a point that stays in view is less often false.
+_CLUTTER, _STEADY_CLUTTER = 1 / 2, 1 / 6
 _LEAST_VIEW_AREA = 4.0
 # The edge of what a sensor has been seen to cover is not counted on.
 _SURE_REACH = 0.9
@@ -52,12 +54,13 @@ class Evidence:
         # A map of a few far-flung features is no larger than the places they can be seen from.
         in_sight = len(landmark_map.features) * math.tau * reach**2
         self._map_area = min(width * height, in_sight + landmark_map.wall_index.face_length * reach)
-        # With an exponential prior of mean one on the amount of clutter, u false features have
-        # likelihood u!·(density/2)^u.
+        # With an exponential prior of mean μ on the amount of clutter, u false features have
+        # likelihood u!·(density·μ/(1 + μ))^u.
+        shares = [_STEADY_CLUTTER if each.is_steady else _CLUTTER for each in features]
         self._gains = np.array(
             [
-                each.id_evidence - math.log(each.clutter_density(reach, view_area) / 2)
-                for each in features
+                each.id_evidence - math.log(each.clutter_density(reach, view_area) * share)
+                for each, share in zip(features, shares, strict=True)
             ]
         )
         self._is_point = np.array([each.exclusive for each in features])

@@ -7,6 +7,7 @@ are then the same for every pose, and thousands of poses can be tried in one arr
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -19,10 +20,12 @@ class Feature(ABC):
     seen_from: tuple[float, float]
     jacobian: Array  # 2×3
     noise: Array  # 2×2
+    anchor_noise: Array  # the 2×2 covariance of the anchor's place, the map's error included
     # Whether pairing it with a map feature keeps every other feature off that one.
     exclusive: bool
     # How much likelier a pairing is than clutter, by id alone, in nats.
     id_evidence: float = 0.0
+    is_steady: bool = False
 
     @abstractmethod
     def unary(self) -> Indices:
@@ -51,7 +54,7 @@ class Feature(ABC):
     def chance_density(self, map_area: float) -> float:
         """The density, in the same space, of partners as seen from a random pose."""
 
-    @property
+    @cached_property
     def information(self) -> Array:
         return np.asarray(self.jacobian.T @ np.linalg.solve(self.noise, self.jacobian))
 
@@ -62,11 +65,6 @@ class Feature(ABC):
         placed = lever @ covariance @ lever.T + self.anchor_noise
         mean = (placed[..., 0, 0] + placed[..., 1, 1]) / 2
         return np.asarray(np.sqrt(mean + np.hypot(placed[..., 0, 0] - mean, placed[..., 0, 1])))
-
-    @property
-    @abstractmethod
-    def anchor_noise(self) -> Array:
-        """The 2×2 covariance of the anchor's place."""
 
     def placed(self, poses: Array) -> tuple[Array, Array]:
         """The anchor in the map, for each pose."""

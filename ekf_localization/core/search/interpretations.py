@@ -54,15 +54,16 @@ class Interpretations(NamedTuple):
         """The rows with the most pairings, and among those the best fit."""
         return self.rows(np.lexsort((self.misfit, -self.matches))[:count])
 
-    def grown(self, feature: Feature, column: int) -> Interpretations:
+    def grown(self, feature: Feature, column: int, among: Mask | None = None) -> Interpretations:
         """The next level of the tree: each row with each partner that suits, and with none."""
         slack = np.minimum(np.sqrt(_GATE) * feature.spread(self.covariances), _WIDEST_LOOK)
         rows, partners = feature.near(self.poses, slack)
+        free = np.ones(len(rows), dtype=bool) if among is None else among[rows]
+        if feature.exclusive:
+            free &= (self.partners[rows] != partners[:, None]).all(axis=1)
+        rows, partners = rows[free], partners[free]
         if not len(rows):
             return self
-        if feature.exclusive:
-            free = (self.partners[rows] != partners[:, None]).all(axis=1)
-            rows, partners = rows[free], partners[free]
         children, distance = self.rows(rows).paired(feature, column, partners)
         without = np.ones(self.size, dtype=bool)
         without[rows[distance < _DOUBTFUL]] = False
@@ -75,7 +76,7 @@ class Interpretations(NamedTuple):
         residual = feature.residuals(self.poses, partners)[:, :, None]
         noise = feature.noise + feature.partner_noise(partners)
         cross = self.covariances @ feature.jacobian.T
-        inverse, _ = _inverse(feature.jacobian @ cross + noise)
+        inverse = _inverse(feature.jacobian @ cross + noise)
         weighted = inverse @ residual
         distance = (residual * weighted).sum(axis=(1, 2))
         forward, left, turn = (cross @ weighted)[:, :, 0].T
@@ -85,14 +86,17 @@ class Interpretations(NamedTuple):
         covariances = self.covariances - cross @ inverse @ cross.transpose(0, 2, 1)
         chosen = self.partners.copy()
         chosen[:, column] = partners
-        sharpness = self.sharpness - np.log(2 * np.pi) - 0.5 * np.log(_inverse(noise)[1])
+        sharpness = self.sharpness - np.log(2 * np.pi) - 0.5 * np.log(_determinant(noise))
         after = (poses, covariances, chosen, self.misfit + distance, sharpness, self.origin)
         return Interpretations(*after), distance
 
 
-def _inverse(matrices: Array) -> tuple[Array, Array]:
-    """Inverses and determinants of symmetric 2×2 matrices."""
+def _determinant(matrices: Array) -> Array:
+    return np.maximum(matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2, 1e-30)
+
+
+def _inverse(matrices: Array) -> Array:
+    """Of symmetric 2×2 matrices."""
     a, b, d = matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 1]
-    determinant = np.maximum(a * d - b * b, 1e-30)
-    adjugate = np.stack((d, -b, -b, a), axis=1).reshape(-1, 2, 2)
-    return adjugate / determinant[:, None, None], determinant
+    adjugate = np.array((d, -b, -b, a)).T.reshape(-1, 2, 2)
+    return adjugate / _determinant(matrices)[:, None, None]

@@ -18,14 +18,19 @@ _RARITY_OF_FALSE_IDS = 200.0
 # and it could have had any of at least this many ids.
 _LEAST_ID_COUNT = 10
 _LEAST_VARIANCE = 1e-6
+_STEADY_AFTER = 8  # views
 
 
 class PointFeature(Feature):
     exclusive = True
 
-    def __init__(self, serial: int, reading: PointReading, landmark_map: LandmarkMap) -> None:
+    def __init__(
+        self, serial: int, reading: PointReading, landmark_map: LandmarkMap, times_seen: int = 1
+    ) -> None:
         self.serial, self._map = serial, landmark_map
         self.anchor = x, y = reading.locate(ORIGIN)
+        # A lidar finds chair legs as steadily as it finds poles.
+        self.is_steady = times_seen >= _STEADY_AFTER and reading.radius is None
         self.seen_from = reading.mount[:2]
         self.jacobian = np.array(((-1.0, 0.0, y), (0.0, -1.0, -x)))
         direction = reading.mount.yaw + (reading.bearing or 0.0)
@@ -35,6 +40,7 @@ class PointFeature(Feature):
         # The floor keeps a sliver of an ellipse invertible.
         floor = _LEAST_VARIANCE * (1 + across + reading.range_variance)
         self.noise = axes * (reading.range_variance + floor, across + floor) @ axes.T
+        self.anchor_noise = self.noise + np.eye(2) * landmark_map.largest_sigma**2
         self._allowed: Indices | None = None  # None: any landmark
         if reading.radius is not None:
             alike = could_be_pole(reading.radius, landmark_map.radii) & landmark_map.in_scans
@@ -45,10 +51,6 @@ class PointFeature(Feature):
             if named:
                 ids = max(landmark_map.id_count, _LEAST_ID_COUNT)
                 self.id_evidence = math.log(ids * _RARITY_OF_FALSE_IDS)
-
-    @property
-    def anchor_noise(self) -> Array:
-        return self.noise + np.eye(2) * self._map.largest_sigma**2
 
     def unary(self) -> Indices:
         return np.arange(len(self._map.landmarks)) if self._allowed is None else self._allowed
@@ -72,7 +74,7 @@ class PointFeature(Feature):
 
     def residuals(self, poses: Array, partners: Indices) -> Array:
         x, y = unplace(poses, *self._map.positions[partners].T)
-        return np.stack((self.anchor[0] - x, self.anchor[1] - y), axis=1)
+        return np.array((self.anchor[0] - x, self.anchor[1] - y)).T
 
     def partner_noise(self, partners: Indices) -> Array:
         return np.asarray(self._map.sigmas[partners, None, None] ** 2 * np.eye(2))

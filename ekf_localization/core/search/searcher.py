@@ -24,7 +24,7 @@ from ekf_localization.core.search.wall_feature import WallFeature
 
 _MOST_FEATURES = 12
 _ENOUGH_CONFIRMED = 3
-_SURE, _REFUTED = 0.995, 0.1
+_SURE, _UNRIVALLED, _NO_RIVAL, _REFUTED = 0.995, 0.95, 0.01, 0.1
 # A pose vaguer than this is beyond the reach of an EKF's linearization.
 _MOST_YAW_VARIANCE, _MOST_POSITION_VARIANCE = 0.3**2, 1.0
 
@@ -93,7 +93,7 @@ class Searcher:
             )
         )
         return [
-            PointFeature(each.serial, now, self._map)
+            PointFeature(each.serial, now, self._map, each.times_seen)
             if isinstance(now := readings[each.serial], PointReading)
             else WallFeature(each.serial, now, self._map)
             for each in chosen[:_MOST_FEATURES]
@@ -113,7 +113,8 @@ class Searcher:
             return "searching the map"
         ids = sorted({each.reading.id for each in sightings if each.reading.id is not None})
         seen = "id " + ", ".join(ids[:8]) if ids else f"{len(sightings)} without ids"
-        return f"waiting for more landmarks (seen so far: {seen:.200}); drive or turn, or give a start pose"
+        advice = "drive or turn, or give a start pose"
+        return f"waiting for more landmarks (seen so far: {seen:.200}); {advice}"
 
     def _from_partial_readings(self, gathering: Gathering, incumbent: Belief | None) -> Finding:
         now = map(gathering.as_seen_now, gathering.sightings)
@@ -128,7 +129,7 @@ def _finding(ruling: Ruling, features: Sequence[Feature], gathering: Gathering) 
     leader = ruling.leader
     if (
         leader
-        and ruling.probability > _SURE
+        and _is_sure(ruling, features)
         and len(leader.explained) >= 2
         and _is_firm(leader.belief)
     ):
@@ -144,6 +145,15 @@ def _finding(ruling: Ruling, features: Sequence[Feature], gathering: Gathering) 
     return Finding(
         incumbent_refuted=ruling.incumbent_probability < _REFUTED, contradicted=contradicted
     )
+
+
+def _is_sure(ruling: Ruling, features: Sequence[Feature]) -> bool:
+    """Less is asked where the only other explanation is that steady things are all clutter."""
+    explained = ruling.leader.explained if ruling.leader else frozenset()
+    whole = all(each.is_steady and each.serial in explained for each in features)
+    rivals = sum(each.probability > _NO_RIVAL for each in ruling.survivors) - 1
+    alone = whole and len(features) > 2 and not rivals and not ruling.incumbent_explains
+    return ruling.probability > (_UNRIVALLED if alone else _SURE)
 
 
 def _is_firm(belief: Belief) -> bool:

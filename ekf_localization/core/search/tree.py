@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.search import binary
 from ekf_localization.core.search.feature import Feature
-from ekf_localization.core.search.interpretations import Interpretations
+from ekf_localization.core.search.interpretations import NONE, Interpretations
 
 # A prior so wide that it only keeps the arithmetic finite.
 VAGUE = np.diag((25.0, 25.0, 1.0))
@@ -24,10 +24,22 @@ _MOST_ROOT_YAW_VARIANCE = 0.25
 _MOST_ROOT_POSITION_VARIANCE = 12.0
 _BEAM = 512
 _KEPT = 256
+_KNOWN_CHECKED = 4
+_FIRST_STAGES = 2  # the shoots of these are grown together
 # Work is counted in map features examined. A call into NumPy costs about as much as this many.
 _OVERHEAD = 1500
 _PIECE = 150_000
 _WIDEST_LOOK = 3.0  # metres
+
+
+class _Shoot(NamedTuple):
+    """Roots that passed the quick test, and wait for the full one."""
+
+    first: int
+    second: int
+    roots: binary.Roots
+    promise: Indices
+    columns: list[int]
 
 
 class Sweep(NamedTuple):
@@ -40,6 +52,7 @@ class Sweep(NamedTuple):
     partners_done: int = 0
     # The most pairings of any branch that was dropped for want of room, not on its merits.
     crowded_out: int = 0
+    shoots: tuple[_Shoot, ...] = ()
 
     @classmethod
     def over(cls, features: Sequence[Feature]) -> Sweep:
@@ -54,6 +67,10 @@ class Sweep(NamedTuple):
 
     @property
     def is_done(self) -> bool:
+        return self.is_walked and not self.shoots
+
+    @property
+    def is_walked(self) -> bool:
         count = len(self.features)
         return self.second >= count or count - self.second + 1 < self.needed
 
@@ -70,6 +87,12 @@ class Tree:
     def advance(self, sweep: Sweep, budget: float) -> Sweep:
         while budget > 0 and not sweep.is_done:
             sweep, work = self._piece(sweep)
+            waiting = sum(len(each.promise) for each in sweep.shoots)
+            # Shoots wait for the end of a stage, so that what they find can cut the next.
+            stage_ended = not (sweep.first or sweep.partners_done) and sweep.second > _FIRST_STAGES
+            if waiting and (stage_ended or sweep.is_walked or waiting > _BEAM):
+                sweep = _explore(sweep)
+                work += len(sweep.features) * (20 * waiting + 3 * _OVERHEAD)
             budget -= work
         return sweep
 
@@ -83,17 +106,26 @@ class Tree:
         done = sweep.partners_done + max(int(_PIECE / cost_each), 1)
         piece = partners[sweep.partners_done : done]
         roots = binary.roots(first, second, piece, self._map)
+        roots = roots.rows(~_known(sweep, roots))
         columns = _open_columns(sweep)
         promise = _promise(sweep, roots.poses, covariance, columns)
         work = len(piece) * cost_each + len(columns) * (3 * len(promise) + _OVERHEAD)
         hopeful = np.flatnonzero(promise >= sweep.needed)
+        hopeful = hopeful[np.argsort(-promise[hopeful], kind="stable")]
+        sweep = _crowded(sweep, promise[hopeful[_BEAM:]])
         if len(hopeful):
-            hopeful = hopeful[np.argsort(-promise[hopeful], kind="stable")]
-            sweep = _explore(sweep, roots.rows(hopeful[:_BEAM]), columns)
-            sweep = _crowded(sweep, promise[hopeful[_BEAM:]])
-            work += (2 + len(columns)) * (20 * min(len(hopeful), _BEAM) + 3 * _OVERHEAD)
-        after = _next_root(sweep) if done >= len(partners) else sweep._replace(partners_done=done)
-        return after, work
+            kept = hopeful[:_BEAM]
+            shoot = _Shoot(sweep.first, sweep.second, roots.rows(kept), promise[kept], columns)
+            sweep = sweep._replace(shoots=(*sweep.shoots, shoot))
+        sweep = _next_root(sweep) if done >= len(partners) else sweep._replace(partners_done=done)
+        return sweep, work
+
+
+def _known(sweep: Sweep, roots: binary.Roots) -> Mask:
+    """The roots that are part of an interpretation already found."""
+    found = sweep.found.partners[:_KNOWN_CHECKED]
+    same_first = roots.first[:, None] == found[:, sweep.first]
+    return np.asarray((same_first & (roots.second[:, None] == found[:, sweep.second])).any(axis=1))
 
 
 def _fix(first: Feature, second: Feature) -> Array | None:
@@ -139,16 +171,33 @@ def _promise(sweep: Sweep, poses: Array, covariance: Array, columns: list[int]) 
     return promise
 
 
-def _explore(sweep: Sweep, roots: binary.Roots, columns: list[int]) -> Sweep:
-    features, needed = sweep.features, sweep.needed
-    rows = Interpretations.unpaired(roots.poses, VAGUE, len(features))
-    # Both residuals are small at the root's pose, so neither update moves it far.
-    rows, _ = rows.paired(features[sweep.first], sweep.first, roots.first)
-    rows, _ = rows.paired(features[sweep.second], sweep.second, roots.second)
-    for done, column in enumerate(columns, start=1):
-        rows = rows.grown(features[column], column)
-        to_come = len(columns) - done
-        rows = rows.rows(rows.matches + to_come >= needed)
+def _explore(sweep: Sweep) -> Sweep:
+    """Grow all the waiting shoots together: a call into NumPy costs more than a few rows do."""
+    features, needed, shoots = sweep.features, sweep.needed, sweep.shoots
+    sweep = sweep._replace(shoots=())
+    poses, ones, others = (
+        np.concatenate(each) for each in zip(*(each.roots for each in shoots), strict=True)
+    )
+    shoot_of = np.repeat(np.arange(len(shoots)), [len(each.promise) for each in shoots])
+    firsts, seconds = np.array([each[:2] for each in shoots])[shoot_of].T
+    is_open = np.array(
+        [[column in each.columns for column in range(len(features))] for each in shoots]
+    )[shoot_of]
+    rows = Interpretations.unpaired(poses, VAGUE, len(features))
+    # Both residuals are small at a root's pose, so neither update moves it far.
+    for column in sorted({*firsts.tolist(), *seconds.tolist()}):
+        partners = np.where(firsts == column, ones, np.where(seconds == column, others, NONE))[
+            rows.origin
+        ]
+        paired, _ = rows.rows(partners != NONE).paired(
+            features[column], column, partners[partners != NONE]
+        )
+        rows = Interpretations.joined((paired, rows.rows(partners == NONE)))
+    for column in np.flatnonzero(is_open.any(axis=0)).tolist():
+        rows = rows.grown(features[column], column, is_open[rows.origin, column])
+        matches = rows.matches
+        needed = max(needed, int(matches.max()) - 1)
+        rows = rows.rows(matches + is_open[rows.origin, column + 1 :].sum(axis=1) >= needed)
         if not rows.size:
             return sweep
         if rows.size > 2 * _BEAM:

@@ -38,10 +38,7 @@ class WallFeature(Feature):
         self.jacobian = np.array(((nx, ny, ny * x - nx * y), (0.0, 0.0, 1.0)))
         offset = reading.range_variance + reading.bearing_variance * (middle - reading.along) ** 2
         self.noise = np.diag((offset + _LEAST_VARIANCE, reading.bearing_variance + _LEAST_VARIANCE))
-
-    @property
-    def anchor_noise(self) -> Array:
-        return np.asarray(np.eye(2) * (self.noise[0, 0] + self.walls.largest_sigma**2))
+        self.anchor_noise = np.eye(2) * (self.noise[0, 0] + self.walls.largest_sigma**2)
 
     @property
     def angle_variance(self) -> float:
