@@ -15,6 +15,17 @@
     # measurement: bearing             # or range, for a sensor that measures only one
     # use_ids: false                   # the detector's ids are not those of the map
 
+    # A lidar is used if the map has walls, poles or reflectors. See docs/lidar.md.
+    scan_topic: scan
+    # use_scan: false
+    # scan: {sensor_mount: {x: 0.10, y: 0.0, yaw: 0.0}}
+
+    # Wheel encoders on joint_states, in place of odom.
+    # motion_model: wheels
+    # wheel_radius: 0.033
+    # wheel_separation: 0.16
+    # publish_odom_tf: true            # only if nothing else publishes odom to base
+
     # Frames are taken from the map file and the odometry, unless named here.
     # global_frame_id: map
     # odom_frame_id: odom

@@ -52,7 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     topics = summary["topics"]
-    yield "topics", ", ".join([topics["odometry"], *topics["detections"]])
+    yield (
+        "topics",
+        ", ".join(filter(None, [topics["odometry"], *topics["detections"], topics["scan"]])),
+    )
     yield "counts", ", ".join(f"{n} {name}" for name, n in summary["counts"].items()) or "none"
     if not summary["poses"]:
         yield "poses", "none"

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import DetectorSettings
@@ -12,54 +10,27 @@ from ekf_localization.messages.frames import Frames
 from ekf_localization.messages.header import frame_name
 from ekf_localization.messages.levelling import configured_mount, level_at, range_only
 from ekf_localization.messages.transform import IDENTITY
-
-# TF may trail the detections, but a frame unheard of for this long is not coming.
-_PATIENCE = 1_000_000_000
-_MOST_WAITING = 200
-
-
-class _Waiting(NamedTuple):
-    batch: Batch
-    detector: DetectorSettings
-    since: int | None  # the newest odometry stamp when it came
+from ekf_localization.messages.waiting_room import WaitingRoom
 
 
 class DetectionIntake:
     def __init__(self, localizer: Localizer, frames: Frames) -> None:
         self._localizer, self._frames, self._journal = localizer, frames, localizer.journal
-        self._waiting: list[_Waiting] = []
-        self._now: int | None = None
+        self.waiting = WaitingRoom()
 
     def take(self, batch: Batch, detector: DetectorSettings) -> None:
         if not batch.items:
             return
-        if not batch.stamp and self._now:
+        if not batch.stamp and self.waiting.now:
             text = "detections have no stamp, and are taken to be as new as the newest odometry"
             self._journal.once("no_stamp", text, is_warning=True)
-            batch = batch._replace(stamp=self._now)
-        if self._now is None or not self._deliver(batch, detector):
-            self._waiting.append(_Waiting(batch, detector, self._now))
-            if len(self._waiting) > _MOST_WAITING:
-                self._give_up(self._waiting.pop(0))
+            batch = batch._replace(stamp=self.waiting.now)
+        self.waiting.admit(
+            lambda: self._deliver(batch, detector), lambda: self._give_up(batch, detector)
+        )
 
-    def retry(self, now: int | None = None) -> None:
-        """Call when a transform has come, or with the stamp of odometry that has."""
-        self._now = self._now if now is None else now
-        if not self._waiting or self._now is None:
-            return
-        waiting, self._waiting = self._waiting, []
-        for each in waiting:
-            if self._deliver(each.batch, each.detector):
-                continue
-            since = self._now if each.since is None else each.since
-            if abs(self._now - since) > _PATIENCE:
-                self._give_up(each)
-            else:
-                self._waiting.append(each._replace(since=since))
-
-    def _give_up(self, waiting: _Waiting) -> None:
-        batch, detector, _ = waiting
-        if self._now is None:
+    def _give_up(self, batch: Batch, detector: DetectorSettings) -> None:
+        if self.waiting.now is None:
             self._journal.counts["before_odometry"] += len(batch.items)
         else:
             self._journal.drop(

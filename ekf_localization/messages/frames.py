@@ -2,34 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from ekf_localization.core.journal import Journal
 from ekf_localization.core.settings import DetectorSettings, Settings
 from ekf_localization.messages.header import frame_name
 from ekf_localization.messages.transform import IDENTITY, Transform
-from ekf_localization.messages.transform_tree import TransformBuffer
+from ekf_localization.messages.transform_tree import Link, TransformBuffer
 
 # By REP 120 these two differ only in height, roll and pitch.
 _SAME_IN_THE_PLANE = {"base_link", "base_footprint"}
+_MOST_UNREACHED = 100
+# Only static transforms hold at the last stamp that ROS has.
+_END_OF_TIME = (2**31 - 1) * 1_000_000_000
 
 
 class Frames:
     def __init__(self, buffer: TransformBuffer, journal: Journal) -> None:
         self.buffer, self._journal = buffer, journal
         self.world = self.odom = self.base = ""
-        # Set once a look-up fails: the node listens to /tf, which is costly, only from then on.
-        self.needs_moving_transforms = False
+        self._unreached: set[str] = set()
+        self._has_odometry_frames = False
+
+    @property
+    def needs_moving_transforms(self) -> bool:
+        """Whether a look-up has failed that static transforms alone still cannot answer."""
+        return bool(self._unreached)
 
     def configure(self, settings: Settings, map_frame: str | None) -> None:
         self._settings = settings
         self.world = frame_name(settings.global_frame_id or map_frame or "map")
+        if settings.motion_model == "wheels" and not self.base:
+            # Joint states name no frames.
+            self.odom = frame_name(settings.odom_frame_id) or "odom"
+            self.base = frame_name(settings.base_frame_id) or "base_link"
         if map_frame and frame_name(map_frame) != self.world:
             text = f"the map file says frame {map_frame!r}; global_frame_id {self.world!r} is used"
             self._journal.warn("map_frame", text)
 
     def learn_from(self, odometry: Any) -> None:
         parent, child = frame_name(odometry.header.frame_id), frame_name(odometry.child_frame_id)
+        self._has_odometry_frames = True
         self.odom = frame_name(self._settings.odom_frame_id) or parent or "odom"
         self.base = frame_name(self._settings.base_frame_id) or child or "base_link"
         if self.odom == self.world:
@@ -45,7 +59,22 @@ class Frames:
             )
             self._journal.once("odom_frame", text, is_warning=True)
 
+    def learn_from_static(self, links: Iterable[Link]) -> None:
+        """Call once they are in the buffer."""
+        is_guessed = not (self._has_odometry_frames or self._settings.base_frame_id)
+        for link in links:
+            # A frame has one parent, so odom→base has to end at the root of the robot.
+            if is_guessed and link.child == self.base and link.parent in _SAME_IN_THE_PLANE:
+                self.base = link.parent
+        self._unreached = {x for x in self._unreached if self._find(x, _END_OF_TIME) is None}
+
     def base_from(self, frame: str, stamp: int) -> Transform | None:
+        found = self._find(frame, stamp)
+        if found is None and len(self._unreached) < _MOST_UNREACHED:
+            self._unreached.add(frame)
+        return found
+
+    def _find(self, frame: str, stamp: int) -> Transform | None:
         if frame == self.base:
             return IDENTITY
         found = self.buffer.lookup(self.base, frame, stamp)
@@ -59,7 +88,6 @@ class Frames:
             text = f"no transform between {frame} and {self.base}: taken as the same planar pose"
             self._journal.once("same_base", text)
             return IDENTITY
-        self.needs_moving_transforms = True
         return self._by_way_of_twin(frame, stamp, base_prefix, base_name)
 
     def _by_way_of_twin(self, frame: str, stamp: int, prefix: str, base: str) -> Transform | None:
@@ -69,7 +97,7 @@ class Frames:
         (other,) = _SAME_IN_THE_PLANE - {base}
         twin = f"{prefix}/{other}" if prefix else other
         twin_from_frame = self.buffer.lookup(twin, frame, stamp)
-        base_from_twin = twin_from_frame and self.base_from(twin, stamp)
+        base_from_twin = twin_from_frame and self._find(twin, stamp)
         return base_from_twin.then(twin_from_frame) if base_from_twin and twin_from_frame else None
 
     def no_mount(self, frame: str, detector: DetectorSettings) -> str:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.estimate import Estimate
+from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import DetectorSettings, Settings
@@ -15,9 +15,13 @@ from ekf_localization.messages.batch import TooManyDetections
 from ekf_localization.messages.detection_intake import DetectionIntake
 from ekf_localization.messages.frames import Frames
 from ekf_localization.messages.header import frame_name, stamp_of
+from ekf_localization.messages.links import sound_links
+from ekf_localization.messages.scan_intake import ScanIntake
+from ekf_localization.messages.scan_reader import ScanReader
 from ekf_localization.messages.tag_frames import is_tag, tag_batches
 from ekf_localization.messages.transform import Transform
 from ekf_localization.messages.transform_tree import Link, TransformBuffer, TransformTree
+from ekf_localization.messages.wheel_intake import WheelIntake
 
 # x, y and yaw among the six axes of a ROS covariance.
 _PLANAR_AXES = (0, 1, 5)
@@ -31,6 +35,13 @@ class Pipeline:
         self.frames = Frames(buffer or TransformTree(), self._journal)
         self.frames.configure(localizer.settings, localizer.landmark_map.frame_id)
         self._intake = DetectionIntake(localizer, self.frames)
+        self.scans = ScanReader(localizer)
+        self._scan_intake = ScanIntake(localizer, self.frames, self.scans)
+        uses_wheels = localizer.settings.motion_model == "wheels"
+        self.wheels = WheelIntake(localizer, self.scans.motion) if uses_wheels else None
+        self._follows_odom_tf = uses_wheels and not localizer.settings.publish_odom_tf
+        if localizer.settings.publish_odom_tf and not uses_wheels:
+            self._journal.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
         detectors = localizer.settings.detectors
         forced = {
             each.name: each.landmark_type and supported_type(each.landmark_type)
@@ -42,13 +53,28 @@ class Pipeline:
         # A lone detector of no stated type takes tags from TF until its own topic speaks.
         self._open_to_tags = forced == {"": ""}
         self.tag_views = 0
+        self.names_detector = any(
+            each.name
+            or each.landmark_type
+            or each.landmark_topic != DetectorSettings.landmark_topic
+            for each in detectors
+        )
+        self.scans.has_detector = self.names_detector
 
     @property
     def wants_tf(self) -> bool:
         """Whether /tf is of any use yet. /tf_static always is."""
-        return (
-            self.frames.needs_moving_transforms or self._open_to_tags or bool(self._tag_detectors)
-        )
+        # Tags are of no use with a map of walls alone.
+        may_see_tags = self._open_to_tags and bool(self.localizer.landmark_map.landmarks)
+        reads_tags = may_see_tags or bool(self._tag_detectors)
+        return self.frames.needs_moving_transforms or reads_tags or self._follows_odom_tf
+
+    def map_from_odom(self, estimate: Estimate) -> Pose | None:
+        """None while the wheels are followed, and nothing says where the odometry frame is."""
+        if self.wheels is None:
+            return estimate.map_from_odom
+        wheels_from_odom = self.wheels.wheels_from_odom
+        return wheels_from_odom and compose(estimate.map_from_odom, wheels_from_odom)
 
     def reconfigure(self, settings: Settings) -> None:
         self.localizer.reconfigure(settings)
@@ -60,6 +86,7 @@ class Pipeline:
     def read_tags_for(self, detector: str) -> None:
         """The detector's topic has turned out to be apriltag_ros's."""
         self._tag_detectors.add(detector)
+        self.scans.has_detector = True
 
     def on_odometry(self, message: Any) -> Estimate | None:
         """The estimate to publish, if there is one."""
@@ -78,24 +105,26 @@ class Pipeline:
                 self._journal.drop("odometry_invalid", text)
                 return None
             odom_from_base = odom_from_base.then(base_from_child.inverse())
-        jumps, twist = self._journal.counts["time_jump"], message.twist.twist
-        before = self.localizer.newest_stamp
-        self.localizer.add_odometry(
-            stamp, odom_from_base.flattened(), speed=twist.linear.x, turn_rate=twist.angular.z
-        )
-        if self.localizer.newest_stamp == before:
+        if self.wheels is not None:
+            self.wheels.from_topic.add(stamp, odom_from_base.flattened())
             return None
-        if self._journal.counts["time_jump"] != jumps:
-            frames.buffer.clear()
-        self._intake.retry(stamp)
-        return self.localizer.estimate
+        twist = message.twist.twist
+        return self._move(stamp, odom_from_base.flattened(), twist.linear.x, twist.angular.z)
+
+    def on_joint_states(self, message: Any) -> Estimate | None:
+        """With the `wheels` model, this brings the estimates, and odometry does not."""
+        pose = self.wheels and self.wheels.pose_from(message)
+        return self._move(stamp_of(message.header), pose) if pose else None
+
+    def on_scan(self, message: Any) -> None:
+        self._scan_intake.take(message)
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
         source = self._detector(detector)
         if supported_type(type_name) == TAG_FRAMES:
             self.read_tags_for(source.name)
             return
-        self._open_to_tags = False
+        self._open_to_tags, self.scans.has_detector = False, True
         try:
             batches = adapter_for(type_name)(message, source)
         except TooManyDetections as error:
@@ -108,17 +137,23 @@ class Pipeline:
                 self._intake.take(batch, source)
 
     def on_transforms(self, message: Any, *, is_static: bool) -> None:
-        tags = []
-        for link in self._links(message.transforms):
+        tags, links = [], []
+        for link in sound_links(message.transforms, self._journal):
             if not is_static and self._is_tag(link):
                 tags.append(link)
             elif link.parent != self.frames.world:
                 self.frames.buffer.insert(link, is_static=is_static)
+                links.append(link)
+        if is_static:
+            self.frames.learn_from_static(links)
+        elif self._follows_odom_tf:
+            self._note_own_odometry(links)
         for batch in tag_batches(tags):
             for detector in self._tag_readers(batch.frame):
                 self.tag_views += 1
+                self.scans.has_detector = True
                 self._intake.take(batch, detector)
-        self._intake.retry()
+        self._retry()
 
     def on_initial_pose(self, message: Any) -> bool:
         """Whether the pose was taken. Whatever its stamp, it says where the robot is now."""
@@ -143,21 +178,32 @@ class Pipeline:
         detectors = self.localizer.settings.detectors
         return next((each for each in detectors if each.name == name), detectors[0])
 
-    def _links(self, transforms: Iterable[Any]) -> Iterable[Link]:
-        for each in transforms:
-            parent, child = frame_name(each.header.frame_id), frame_name(each.child_frame_id)
-            try:
-                if not parent or not child or parent == child:
-                    raise MessageError("it needs two different frames")
-                transform = Transform.from_parts(
-                    each.transform.translation, each.transform.rotation
-                )
-            except MessageError as error:
-                self._journal.drop(
-                    "malformed_message", f"dropped the transform {parent!r} to {child!r}: {error}"
-                )
-            else:
-                yield Link(parent, child, stamp_of(each.header), transform)
+    def _move(
+        self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
+    ) -> Estimate | None:
+        jumps, before = self._journal.counts["time_jump"], self.localizer.newest_stamp
+        self.localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
+        if self.localizer.newest_stamp == before:
+            return None
+        if self._journal.counts["time_jump"] != jumps:
+            self.frames.buffer.clear()
+            if self.wheels is not None:
+                self.wheels.forget_own_odometry()
+        self.scans.note_odometry(stamp, pose)
+        self._retry(stamp)
+        return self.localizer.estimate
+
+    def _retry(self, now: int | None = None) -> None:
+        self._intake.waiting.retry(now)
+        self._scan_intake.waiting.retry(now)
+
+    def _note_own_odometry(self, links: list[Link]) -> None:
+        assert self.wheels is not None
+        for parent, child, stamp, odom_from_child in links:
+            base_from_child = parent == self.frames.odom and self.frames.base_from(child, stamp)
+            if base_from_child:
+                odom_from_base = odom_from_child.then(base_from_child.inverse())
+                self.wheels.from_tf.add(stamp, odom_from_base.flattened())
 
     def _is_tag(self, link: Link) -> bool:
         if link.parent in (self.frames.world, self.frames.odom):

@@ -15,7 +15,7 @@ _SIDES = {
 }
 _NOT_DRIVEN = re.compile(r"cast[eo]r|steer|suspension|drop|swivel|pivot|passive|roller|idler")
 # Without the word "wheel" a name must say nothing else, or an arm's joint would pass.
-_PLAIN = {"joint", "motor", "drive", "track", "base", "to", "front", "rear", "back"}
+_PLAIN = {"joint", "motor", "drive", "drivewhl", "track", "base", "to", "front", "rear", "back"}
 
 
 def side_of(joint: str, settings: Settings) -> str | None:

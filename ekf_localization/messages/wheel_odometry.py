@@ -27,7 +27,7 @@ class Joint(NamedTuple):
 class _Wheel:
     def __init__(self, side: str, radius: float, stamp: int) -> None:
         self.side, self.encoder, self.stamp = side, Encoder(radius), stamp
-        self.interval = 0.0
+        self.interval, self.counts = 0.0, False
         self.travel: float | None = None  # since the last pose; None if it has not reported
 
 
@@ -110,7 +110,11 @@ class WheelOdometry:
         return abs(rate) * settings.wheel_radius <= settings.max_speed
 
     def _read(self, wheel: _Wheel, joint: Joint) -> Roll:
-        if abs(joint.position) < _LARGEST:
+        has_position = abs(joint.position) < _LARGEST
+        # Some drivers that know only velocities leave the positions at zero.
+        wheel.counts |= has_position and joint.position != 0
+        only_rolls = not wheel.counts and joint.velocity != 0 and self._is_sane_rate(joint.velocity)
+        if has_position and not only_rolls:
             max_speed = self._localizer.settings.max_speed
             return wheel.encoder.by_position(joint.position, wheel.interval, max_speed)
         return wheel.encoder.by_velocity(joint.velocity, wheel.interval)

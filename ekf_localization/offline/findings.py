@@ -7,9 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
+from ekf_localization.core.journal import DETECTION_OUTCOMES
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.localizer import Localizer
+from ekf_localization.messages.faults import FAULTS
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.offline.feature_names import kind_of, place_of
 from ekf_localization.offline.innovation_log import InnovationLog
 from ekf_localization.offline.notice_log import NoticeLog
 from ekf_localization.offline.scoring import truth_at
@@ -36,17 +38,23 @@ def true_poses(track: Track, truth: Truth | None, notices: NoticeLog) -> Array |
 
 def suspicions(innovations: InnovationLog, landmark_map: LandmarkMap) -> Iterator[str]:
     for index in innovations.suspects()[:_MOST_SUSPICIONS]:
-        landmark, misses = landmark_map.landmarks[index], innovations.misses[index]
-        name = "the landmark" if landmark.id is None else f"landmark {landmark.id}"
+        feature, misses = landmark_map.features[index], innovations.misses[index]
+        name = (
+            f"the {kind_of(feature)}" if feature.id is None else f"{kind_of(feature)} {feature.id}"
+        )
+        x, y = place_of(feature)
         yield (
-            f"{name} at ({landmark.x:.2f}, {landmark.y:.2f}) was rejected {misses:.0f} times out "
+            f"{name} at ({x:.2f}, {y:.2f}) was rejected {misses:.0f} times out "
             f"of {misses + innovations.hits[index]:.0f}; check its place in the map"
         )
 
 
-def why_no_pose(localizer: Localizer) -> str:
+def why_no_pose(pipeline: Pipeline) -> str:
+    if pipeline.wheels and pipeline.wheels.odometry.missing:
+        return f"the joint states have {pipeline.wheels.odometry.missing}"
+    localizer = pipeline.localizer
     counts = localizer.counts
-    causes = {**DETECTION_OUTCOMES, **MESSAGE_FAULTS}
+    causes = {**DETECTION_OUTCOMES, **FAULTS}
     dropped = [name for name in causes if counts.get(name) and name not in ("accepted", "gathered")]
     reason = localizer.waiting_for or "the pose was found only after the last odometry"
     if not dropped:

@@ -29,16 +29,16 @@ class Residuals:
 class InnovationLog:
     """Call `flush` before reading it."""
 
-    def __init__(self, duration: float, landmark_count: int) -> None:
+    def __init__(self, duration: float, feature_count: int) -> None:
         self.accepted, self.rejected = (
             Residuals(Envelope(duration), Envelope(duration), Envelope(duration)) for _ in range(2)
         )
         # Those that never met a landmark, and so have no innovation.
         self.unmatched = Envelope(duration)
         self.unknown_ids: Counter[str] = Counter()
-        # By landmark: how many were accepted and rejected, and the accepted ones' residuals.
-        self.hits, self.misses = np.zeros(landmark_count), np.zeros(landmark_count)
-        self._sums, self._counts = np.zeros((2, landmark_count)), np.zeros((2, landmark_count))
+        # By map feature: how many were accepted and rejected, and the accepted ones' residuals.
+        self.hits, self.misses = np.zeros(feature_count), np.zeros(feature_count)
+        self._sums, self._counts = np.zeros((2, feature_count)), np.zeros((2, feature_count))
         self._buffer, self._unmatched_times = array("d"), array("d")
 
     def add(self, time: float, review: Review) -> None:

@@ -62,6 +62,7 @@ class Outcome:
             "topics": {
                 "odometry": self.inputs.odometry,
                 "detections": sorted({each.name for each in self.inputs.detections.values()}),
+                "scan": self.inputs.scan,
             },
             "poses": len(track.times),
             "no_pose_reason": self.no_pose_reason,

@@ -27,6 +27,7 @@ class Player:
         """Each pose that the node would have published."""
         bag, pipeline, odometry = self._bag, self._pipeline, self._inputs.odometry
         handlers = self._handlers()
+        move = pipeline.on_joint_states if pipeline.wheels else pipeline.on_odometry
         topics = [odometry, *handlers]
         total = sum(bag.topics[name].count for name in topics)
         self._preload_mounts()
@@ -39,7 +40,7 @@ class Player:
                 pipeline.localizer.journal.drop("malformed_message", text)
             elif topic != odometry:
                 handlers[topic](message)
-            elif (estimate := pipeline.on_odometry(message)) is not None:
+            elif (estimate := move(message)) is not None:
                 yield estimate
 
     def _handlers(self) -> dict[str, Callable[[Any], object]]:
@@ -48,6 +49,8 @@ class Player:
         for topics, is_static in (inputs.transforms, False), (inputs.static_transforms, True):
             handlers |= dict.fromkeys(topics, partial(pipeline.on_transforms, is_static=is_static))
         handlers |= dict.fromkeys(inputs.initial_poses, pipeline.on_initial_pose)
+        if inputs.scan:
+            handlers[inputs.scan] = pipeline.on_scan
         for detector, topic in inputs.detections.items():
             if topic is TAGS:
                 pipeline.read_tags_for(detector)

@@ -51,17 +51,17 @@ def replay(
         world = pipeline.frames.world
         reference = read_truth(reader, truth, world) if truth else None
         truth_topic = reference.source if reference and reference.is_topic else None
-        inputs = choose_inputs(reader, localizer.settings, world, truth_topic)
+        inputs = choose_inputs(reader, pipeline, truth_topic)
         # Only now, so that a refusal stays one line.
         notices.warn([*warnings, *map_warnings, *early, *reader.warnings])
         notices.warn([*inputs.warnings, *(reference.warnings if reference else ())])
         player = Player(reader, inputs, pipeline)
-        innovations = InnovationLog(player.duration, len(landmark_map.landmarks))
+        innovations = InnovationLog(player.duration, len(landmark_map.features))
         localizer.journal.notice_listeners.append(lambda each: notices.add(player.time, each))
         localizer.journal.review_listeners.append(lambda each: innovations.add(player.time, each))
         track = write_rows(folder, player.play(on_progress), player)
         innovations.flush()
-        no_pose_reason = None if len(track.times) else findings.why_no_pose(localizer)
+        no_pose_reason = None if len(track.times) else findings.why_no_pose(pipeline)
         notices.warn(reader.warnings)
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
         notices.warn(findings.suspicions(innovations, landmark_map))

@@ -23,26 +23,27 @@ def params(tmp_path):
 
 def test_prints_the_score_and_no_progress_into_a_pipe(replayer):
     score = replayer.localizes("--truth", "/truth")["score"]
-    assert f"RMSE {score['odometry']['rmse']:.3f} m" in replayer.stdout and not replayer.stderr
+    assert f"RMSE {score['odometry']['rmse']:.3f} m" in replayer.stdout and not replayer.warnings
 
 
 def test_shows_progress_on_a_terminal_and_erases_it(replayer, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     replayer.localizes()
-    assert "\rreplaying [" in replayer.stderr and replayer.stderr.endswith(" \r")
+    *_, bar, blank, rest = replayer.stderr.split("\r")
+    assert bar.startswith("replaying [") and blank == " " * len(bar) and "replaying" not in rest
 
 
 def test_set_overrides_the_file_and_map_overrides_map_file(replayer, params):
     file = params("map_file: /nowhere.yaml", "odom_topic: wheels", "use_sim_time: true")
     assert "no topic wheels" in replayer.refusal(*file)
     replayer.localizes(*file, "--set", "odom_topic:=/odom")
-    assert not replayer.stderr
+    assert not replayer.warnings
 
 
 def test_an_unknown_name_in_the_file_warns_with_the_nearest(replayer, params):
     (warning,) = replayer.localizes(*params("max_speed: 2", "range_sgima: 1"))["warnings"]
     assert "p.yaml, line 4" in warning and "did you mean range_sigma?" in warning
-    assert replayer.stderr == f"warning: {warning}\n"
+    assert replayer.warnings == [f"warning: {warning}"]
 
 
 @pytest.mark.parametrize("line", ["range_sigma: -1", "landmark_type: a/B", "detectors: [a, a]"])

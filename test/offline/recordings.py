@@ -117,6 +117,11 @@ class Replayer:
         self.stdout, self.stderr = self._capsys.readouterr()
         return status
 
+    @property
+    def warnings(self):
+        """All that was on standard error, but for notes."""
+        return [line for line in self.stderr.splitlines() if not line.startswith("note: ")]
+
     def summary(self, *words):
         assert self.run(*words) == 0, self.stderr
         return json.loads((self.out / "summary.json").read_text())

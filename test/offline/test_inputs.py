@@ -28,7 +28,11 @@ def mount(topic="/tf_static", seconds=100, x=0.3):
 @pytest.mark.parametrize("type_name", [s.CLOUD, s.POSES, s.MARKERS, s.ARUCO])
 def test_lookalikes_do_not_confuse_it(replayer, type_name):
     replayer.record(r.odometry("/wheels"), r.sightings("/seen", type_name), lookalikes())
-    assert replayer.localizes()["topics"] == {"odometry": "/wheels", "detections": ["/seen"]}
+    assert replayer.localizes()["topics"] == {
+        "odometry": "/wheels",
+        "detections": ["/seen"],
+        "scan": None,
+    }
 
 
 def test_lookalikes_alone_are_not_taken_for_detections(replayer):
@@ -41,7 +45,11 @@ def test_default_names_win_and_then_a_detectors_own_type(replayer):
     odometry = r.odometry() + r.odometry("/odometry/filtered") + r.odometry("/t265/odom")
     markers = r.sightings("/aruco_markers", s.ARUCO_MARKERS)
     replayer.record(odometry, markers, r.sightings("/aruco_poses", s.POSES))
-    assert replayer.localizes()["topics"] == {"odometry": "/odom", "detections": ["/aruco_markers"]}
+    assert replayer.localizes()["topics"] == {
+        "odometry": "/odom",
+        "detections": ["/aruco_markers"],
+        "scan": None,
+    }
 
 
 def test_with_two_detectors_it_says_what_to_set(replayer):
@@ -69,7 +77,7 @@ def test_one_robot_of_two_gets_its_own_detections_and_mounts(replayer):
 
 def test_a_mount_recorded_late_holds_from_the_start(replayer):
     replayer.record(r.odometry(), r.sightings(frame="laser", ahead=0.3), mount(seconds=103.8))
-    assert replayer.localizes()["first_pose_after"] < 0.5 and not replayer.stderr
+    assert replayer.localizes()["first_pose_after"] < 0.5 and not replayer.warnings
 
 
 @pytest.mark.parametrize("with_topic", [False, True])

@@ -73,7 +73,7 @@ def test_version_1_of_the_summary_keeps_its_keys(simulated):
 def test_every_storage_and_compression(replayer, storage, compression):
     replayer.record(r.odometry(), r.sightings(), storage=storage, compression=compression)
     (replayer.bag / "metadata.yaml").unlink()
-    assert replayer.localizes()["poses"] >= 38 and not replayer.stderr
+    assert replayer.localizes()["poses"] >= 38 and not replayer.warnings
     assert sorted(each.name for each in replayer.out.iterdir()) == RESULTS
 
 
@@ -123,7 +123,7 @@ def test_undecodable_messages_are_counted_and_their_warnings_throttled(replayer)
     path = replayer.record(r.odometry(), r.sightings())
     r.edit(path, "UPDATE messages SET data = x'00010000ff' WHERE id BETWEEN 21 AND 45")
     assert replayer.localizes()["counts"]["malformed_message"] == 25
-    assert len(replayer.stderr.splitlines()) == 2
+    assert len(replayer.warnings) == 2
 
 
 def test_an_interruption_leaves_earlier_results_as_they_were(replayer):

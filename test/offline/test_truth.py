@@ -11,7 +11,7 @@ def test_a_topic_scores_and_never_reaches_the_filter(replayer, type_name):
     name = "/odom" if type_name == s.ODOMETRY else "/initialpose"
     replayer.record(r.odometry("/wheels"), r.sightings(), r.truth(name, type_name, left=2))
     summary = replayer.localizes("--truth", name)
-    assert summary["topics"]["odometry"] == "/wheels" and not replayer.stderr
+    assert summary["topics"]["odometry"] == "/wheels" and not replayer.warnings
     assert summary["score"]["estimate"]["median"] == pytest.approx(2, abs=0.02)
     assert summary["score"]["coverage"] == 0
 

@@ -8,7 +8,7 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from lifecycle_msgs.srv import ChangeState, GetState
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -38,6 +38,7 @@ _GLOBAL_TOPICS = ("tf", "tf_static", "diagnostics", "clock")
 _SERVICES = {
     "{}/change_state": ChangeState,
     "{}/set_parameters": SetParameters,
+    "{}/get_parameters": GetParameters,
     "reinitialize_global_localization": Empty,
     "request_nomotion_update": Empty,
     "reload_map": Trigger,

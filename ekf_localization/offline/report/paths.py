@@ -11,6 +11,7 @@ from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import LOST
 from ekf_localization.offline import svg
+from ekf_localization.offline.feature_names import place_of
 from ekf_localization.offline.map_drawing import map_layers, map_points
 from ekf_localization.offline.outcome import Outcome
 from ekf_localization.offline.report import markup
@@ -46,10 +47,11 @@ def path_figure(outcome: Outcome) -> str:
         keys.append(("95% ellipse", markup.BOUND))
         layers += [_arrow(plot, track.poses[0], "start"), _arrow(plot, track.poses[-1], "end")]
     if suspects := outcome.innovations.suspects():
-        keys.append(("landmark mostly rejected", markup.REJECTED))
+        keys.append(("mostly rejected", markup.REJECTED))
+        places = np.array([place_of(outcome.landmark_map.features[each]) for each in suspects])
         layers += [
             svg.element("circle", cx=x, cy=y, r=7.0, fill=markup.REJECTED)
-            for x, y in plot.pixels(outcome.landmark_map.positions[suspects]).tolist()
+            for x, y in plot.pixels(places).tolist()
         ]
     layers = [plot.clipped(layers), *map_layers(outcome.landmark_map, plot)]
     return plot.document(layers, "Map and paths", "x (m)", "y (m)") + markup.legend(keys)

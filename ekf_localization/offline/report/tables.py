@@ -7,7 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
+from ekf_localization.core.journal import DETECTION_OUTCOMES
+from ekf_localization.core.landmark_map import Wall
+from ekf_localization.messages.faults import FAULTS
+from ekf_localization.offline.feature_names import place_of
 from ekf_localization.offline.outcome import Outcome
 from ekf_localization.offline.report.markup import table, tag
 from ekf_localization.offline.scoring import Score
@@ -41,7 +44,7 @@ def count_tables(outcome: Outcome) -> Iterator[str]:
     if unknown := outcome.innovations.unknown_ids.most_common(_MOST_IDS):
         listed = ", ".join(f"{name} ({count:,}×)" for name, count in unknown)
         yield tag("p", f"The commonest ids that are not in the map: {listed}.")
-    faults = [(f"{counts[k]:,}", k, text) for k, text in MESSAGE_FAULTS.items() if counts.get(k)]
+    faults = [(f"{counts[k]:,}", k, text) for k, text in FAULTS.items() if counts.get(k)]
     yield table(("Messages", "Fault", "Meaning"), faults, (0,))
 
 
@@ -55,11 +58,12 @@ def landmark_table(outcome: Outcome) -> Iterator[str]:
     shown = seen[np.argsort(-suspicion, kind="stable")][:_MOST_LANDMARKS]
     means, rows = log.mean_residuals(), []
     for index in shown.tolist():
-        landmark = outcome.landmark_map.landmarks[index]
+        feature = outcome.landmark_map.features[index]
+        name = "no id" if feature.id is None else str(feature.id)[:_LONGEST_NAME]
         rows.append(
             (
-                "no id" if landmark.id is None else str(landmark.id)[:_LONGEST_NAME],
-                f"{landmark.x:.2f}, {landmark.y:.2f}",
+                f"wall, {name}" if isinstance(feature, Wall) else name,
+                "{:.2f}, {:.2f}".format(*place_of(feature)),
                 f"{log.hits[index]:,.0f}",
                 f"{log.misses[index]:,.0f}",
                 *(
@@ -68,12 +72,15 @@ def landmark_table(outcome: Outcome) -> Iterator[str]:
                 ),
             )
         )
+    what = "landmarks and walls" if outcome.landmark_map.walls else "landmarks"
     yield tag(
         "p",
-        f"{len(seen):,} of {len(log.hits):,} landmarks were seen; the most often rejected come "
+        f"{len(seen):,} of {len(log.hits):,} {what} were seen; the most often rejected come "
         "first. One that is often rejected, or whose mean innovation stands out, may be "
         "misplaced in the map.",
     )
+    if outcome.landmark_map.walls:
+        yield tag("p", "A wall is placed by its middle. Its range and bearing are its normal's.")
     heads = "Landmark", "x, y", "Accepted", "Rejected", "Mean range (m)", "Mean bearing (rad)"
     yield table(heads, rows, range(1, 6))
 
@@ -107,6 +114,7 @@ def input_table(outcome: Outcome) -> str:
             (f"Detections {name}", f"{topic.name} ({topic.type})")
             for name, topic in inputs.detections.items()
         ),
+        *([("Scan", inputs.scan)] if inputs.scan else []),
         ("Transforms", ", ".join(inputs.transforms + inputs.static_transforms) or "none"),
         *(("Start poses", topic) for topic in inputs.initial_poses),
         ("Truth", outcome.truth_source or "none"),

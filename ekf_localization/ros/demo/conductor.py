@@ -18,6 +18,7 @@ from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.core.geometry import Pose
 from ekf_localization.files.bag_writer import BagWriter
 from ekf_localization.messages.header import stamp_of
+from ekf_localization.messages.scan_reader import is_for_lidar
 from ekf_localization.messages.transform import Transform
 from ekf_localization.ros.demo.commentary import Commentary
 from ekf_localization.ros.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoints
@@ -56,7 +57,9 @@ class Conductor:
 
     def await_nodes(self) -> None:
         # This node is the other subscriber.
-        inputs = [topic for topic in ("odom", "landmarks") if topic in self._types]
+        inputs: list[str] = [topic for topic in ("odom", "landmarks") if topic in self._types]
+        if "scan" in self._types and (is_for_lidar(self._scenario.map) or inputs == ["odom"]):
+            inputs.append("scan")
         self._spin_until(
             lambda: (
                 all(self._node.count_subscribers(topic) > 1 for topic in inputs)
@@ -79,6 +82,9 @@ class Conductor:
     def _simulator_has_caught_up(self) -> bool:
         period = SECOND / self._scenario.odometry.rate
         newest = self._newest["odom"]
+        last_due = (self._now - DEFAULT_START + 1) // period * period
+        if self._scenario.is_silent("odometry", round(last_due) / SECOND):
+            return True
         return newest > self._now - period + 1 and self._newest[TRUTH_TOPIC] >= newest
 
     def _await_localizer(self) -> None:

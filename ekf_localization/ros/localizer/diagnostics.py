@@ -5,20 +5,20 @@ from __future__ import annotations
 import math
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from ekf_localization.core.estimate import LOST, Estimate
-from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.journal import DETECTION_OUTCOMES, Notice
 from ekf_localization.core.verdict import ACCEPTED, Review
 from ekf_localization.files.text_file import printable
+from ekf_localization.messages.faults import FAULTS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.endpoints import Endpoints
-from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.ellipse import ellipse_of
-from ekf_localization.ros.localizer.health import Health, Problem
+from ekf_localization.ros.localizer.health import Health, Inputs, Problem
 from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.log import Log
 
@@ -33,17 +33,10 @@ _Values = Iterator[tuple[str, str]]
 
 
 class Diagnostics:
-    def __init__(
-        self,
-        endpoints: Endpoints,
-        pipeline: Pipeline,
-        odometry: Traffic,
-        detectors: Sequence[DetectorInput],
-        log: Log,
-    ) -> None:
+    def __init__(self, endpoints: Endpoints, pipeline: Pipeline, inputs: Inputs, log: Log) -> None:
         self._node, self._pipeline, self._localizer = endpoints.node, pipeline, pipeline.localizer
-        self._odometry, self._detectors, self._log = odometry, detectors, log
-        self._health = Health(self._node, pipeline, odometry, detectors)
+        self._inputs, self._log = inputs, log
+        self._health = Health(self._node, pipeline, inputs)
         self._publisher = endpoints.publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
         self._reviews: deque[Review] = deque(maxlen=_RECENT_VIEWS)
         self._localizer.journal.review_listeners.append(self._reviews.append)
@@ -95,15 +88,16 @@ class Diagnostics:
     def _values(self, estimate: Estimate | None) -> _Values:
         yield "status", estimate.status if estimate else "no pose"
         yield from _spread_values(estimate)
-        yield from _traffic_values("odometry", self._odometry)
-        for detector in self._detectors:
+        yield from _traffic_values("odometry", self._inputs.odometry)
+        for detector in self._inputs.detectors:
             name = f"{detector.settings.name} detections".strip()
             yield f"{name} type", detector.type_name or _UNKNOWN
             yield from _traffic_values(name, detector.traffic)
+        yield from _traffic_values("scan", self._inputs.scan)
         yield "tag views", str(self._pipeline.tag_views)
         yield from _consistency_values(self._reviews)
         counts = self._localizer.counts
-        for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
+        for reason in (*DETECTION_OUTCOMES, *FAULTS):
             yield reason, str(counts.get(reason, 0))
         for item in self._localizer.learnt:
             yield f"learnt {item.name}", item.sentence

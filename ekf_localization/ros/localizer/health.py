@@ -9,6 +9,7 @@ from ekf_localization.core.estimate import COASTING
 from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.detector_input import DetectorInput
+from ekf_localization.ros.localizer.scan_input import LASER_SCAN
 from ekf_localization.ros.localizer.traffic import Traffic
 
 _STALE_SECONDS = 2.0
@@ -22,12 +23,16 @@ class Problem(NamedTuple):
     is_logged: bool = True
 
 
+class Inputs(NamedTuple):
+    odometry: Traffic  # or the joint states, with the `wheels` model
+    detectors: Sequence[DetectorInput]
+    scan: Traffic
+
+
 class Health:
-    def __init__(
-        self, node: Any, pipeline: Pipeline, odometry: Traffic, detectors: Sequence[DetectorInput]
-    ) -> None:
+    def __init__(self, node: Any, pipeline: Pipeline, inputs: Inputs) -> None:
         self._node, self._pipeline, self._localizer = node, pipeline, pipeline.localizer
-        self._odometry, self._detectors = odometry, detectors
+        self._odometry, self._detectors, self._scan = inputs
         self._first_stamp: int | None = None
 
     def problems(self) -> Iterator[Problem]:
@@ -41,6 +46,9 @@ class Health:
             yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
         for detector in self._detectors:
             yield from self._detector_problems(detector)
+        yield from self._scan_problems()
+        if estimate and self._pipeline.map_from_odom(estimate) is None:
+            yield from self._odom_frame_problems()
         if estimate and estimate.status == COASTING:
             text = "coasting on odometry: the last matched landmark is stale"
             yield Problem("coasting", text, is_logged=False)
@@ -67,8 +75,10 @@ class Health:
         return f"odometry is stamped {abs(offset):.1f} s {side} this node's clock: {remedy}"
 
     def _odometry_trouble(self) -> str | None:
-        topic, age = self._odometry.topic, self._odometry.age
+        topic, age, wheels = self._odometry.topic, self._odometry.age, self._pipeline.wheels
         if self._odometry.count:
+            if wheels and wheels.odometry.missing:
+                return f"no pose yet: {topic} has {wheels.odometry.missing}"
             if self._localizer.newest_stamp is None:
                 return f"no pose yet: all the odometry on {topic} has been dropped"
             return (
@@ -76,29 +86,62 @@ class Health:
                 if age > _STALE_SECONDS
                 else None
             )
-        publishers = self._node.get_publishers_info_by_topic(self._localizer.settings.odom_topic)
-        types = {each.topic_type for each in publishers}
-        if not types:
-            cause = "nothing publishes it; start the robot's driver, or set odom_topic"
-        elif "nav_msgs/msg/Odometry" in types:
-            cause = "its publisher is silent"
+        if wheels:
+            cause = self._why_silent("joint_states_topic", "sensor_msgs/msg/JointState")
         else:
-            cause = f"it carries {min(types)}, not nav_msgs/msg/Odometry; set odom_topic"
+            cause = self._why_silent("odom_topic", "nav_msgs/msg/Odometry")
         return f"no pose yet: waiting for odometry on {topic}: {cause}"
+
+    def _why_silent(self, parameter: str, type_name: str) -> str:
+        topic = getattr(self._localizer.settings, parameter)
+        types = {each.topic_type for each in self._node.get_publishers_info_by_topic(topic)}
+        if not types:
+            return f"nothing publishes it; start the robot's driver, or set {parameter}"
+        if type_name in types:
+            return "its publisher is silent"
+        return f"it carries {min(types)}, not {type_name}; set {parameter}"
+
+    def _odom_frame_problems(self) -> Iterator[Problem]:
+        frames = self._pipeline.frames
+        if self._localizer.settings.tf_broadcast:
+            yield Problem(
+                "odom frame",
+                f"{frames.world}→{frames.odom} is not published, as nothing gives {frames.odom}→"
+                f"{frames.base}: start the robot's odometry, or set publish_odom_tf",
+            )
+
+    def _scan_problems(self) -> Iterator[Problem]:
+        scans, traffic = self._pipeline.scans, self._scan
+        if traffic.count and scans.is_wanted:
+            yield from self._staleness("scan", "scans", traffic)
+        elif scans.is_called_for:
+            cause = self._why_silent("scan_topic", LASER_SCAN)
+            text = f"no scans have come on {traffic.topic}: {cause}"
+            yield Problem("scan", f"{text}; with no lidar, set use_scan to false")
+
+    def _does_without_detector(self, detector: DetectorInput) -> bool:
+        if self._pipeline.names_detector or detector.type_name:
+            return False
+        has_lidar = self._scan.count > 0 and self._pipeline.scans.is_wanted
+        return has_lidar or not self._localizer.landmark_map.landmarks
 
     def _detector_problems(self, detector: DetectorInput) -> Iterator[Problem]:
         key, traffic = f"detector {detector.settings.name}", detector.traffic
         if detector.refusal:
             yield Problem(key, detector.refusal)
         elif not traffic.count and not self._pipeline.tag_views:
-            yield Problem(key, _nothing_yet(detector))
+            if not self._does_without_detector(detector):
+                yield Problem(key, _nothing_yet(detector))
         elif detector.type_name != TAG_FRAMES and (traffic.count or len(self._detectors) > 1):
-            # In the odometry's time, which is right for a slow simulation too.
-            since, now = traffic.odometry_stamp or self._first_stamp, self._localizer.newest_stamp
-            seconds = (now - since) / 1e9 if now and since else 0.0
-            if seconds > max(self._localizer.settings.coasting_timeout, _STALE_SECONDS):
-                text = f"detections are stale: none on {traffic.topic} for {seconds:.0f} s"
-                yield Problem(key, text, is_logged=False)
+            yield from self._staleness(key, "detections", traffic)
+
+    def _staleness(self, key: str, what: str, traffic: Traffic) -> Iterator[Problem]:
+        # In the odometry's time, which is right for a slow simulation too.
+        since, now = traffic.odometry_stamp or self._first_stamp, self._localizer.newest_stamp
+        seconds = (now - since) / 1e9 if now and since else 0.0
+        if seconds > max(self._localizer.settings.coasting_timeout, _STALE_SECONDS):
+            text = f"{what} are stale: none on {traffic.topic} for {seconds:.0f} s"
+            yield Problem(key, text, is_logged=False)
 
 
 def _nothing_yet(detector: DetectorInput) -> str:

@@ -1,4 +1,4 @@
-"""`markers`: the map, the ellipse, a ray for each detection, and the search's hypotheses."""
+"""`markers`: the map, the ellipse, detections, a scan's segments, and the search's hypotheses."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import Pose, compose
+from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.verdict import ACCEPTED, GATHERED, Review, Verdict
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.endpoints import Endpoints
@@ -34,6 +35,8 @@ _RAYS = {
     ACCEPTED: Style("accepted", Marker.LINE_LIST, 0.01, (0.2, 0.9, 0.3)),
     GATHERED: Style("gathered", Marker.LINE_LIST, 0.01, (0.6, 0.6, 0.6)),
 }
+_EXTRACTED = Style("extracted segments", Marker.LINE_LIST, 0.05, (1.0, 0.5, 0.1))
+_MATCHED = Style("matched segments", Marker.LINE_LIST, 0.08, (0.2, 0.9, 0.3))
 
 
 class Markers:
@@ -92,12 +95,18 @@ class Markers:
                 yield _placed(belief.pose, x * length, y * length)
 
     def _rays(self) -> dict[Style, list[Place]]:
-        rays: dict[Style, list[Place]] = {style: [] for style in (*_RAYS.values(), _REJECTED)}
+        styles = (*_RAYS.values(), _REJECTED, _EXTRACTED, _MATCHED)
+        rays: dict[Style, list[Place]] = {style: [] for style in styles}
         now = self._localizer.newest_stamp or 0
         for stamp, _, pose, verdicts in self._reviews.values():
             if pose is not None and abs(now - stamp) < _RAY_LIFE:
                 for verdict in verdicts[:_MOST_RAYS]:
-                    rays[_RAYS.get(verdict.outcome, _REJECTED)] += self._ray(pose, verdict)
+                    reading, outcome = verdict.reading, verdict.outcome
+                    if isinstance(reading, WallReading):
+                        ends = [reading.point(pose, each) for each in (reading.first, reading.last)]
+                        rays[_MATCHED if outcome == ACCEPTED else _EXTRACTED] += ends
+                    else:
+                        rays[_RAYS.get(outcome, _REJECTED)] += self._ray(pose, verdict)
         return rays
 
     def _ray(self, pose: Pose, verdict: Verdict) -> list[Place]:

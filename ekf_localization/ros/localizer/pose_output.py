@@ -1,4 +1,4 @@
-"""`pose`, `amcl_pose`, `path` and map→odom."""
+"""`pose`, `amcl_pose`, `path` map→odom, and odom→base if asked for."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ekf_localization.ros.trail import Trail
 _SILENCE_SECONDS = 0.5
 _STATUS_NEWS = {
     TRACKING: "tracking at ({:.2f}, {:.2f}, {:.2f})",
-    COASTING: "coasting on odometry from ({:.2f}, {:.2f}, {:.2f}): no landmark has matched lately",
+    COASTING: "coasting on odometry from ({:.2f}, {:.2f}, {:.2f}): nothing has matched lately",
     LOST: "lost near ({:.2f}, {:.2f}, {:.2f}): searching the map, and following odometry meanwhile",
 }
 
@@ -32,7 +32,7 @@ class PoseOutput:
     def __init__(self, endpoints: Endpoints, pipeline: Pipeline, odometry: Traffic) -> None:
         self.is_active = False
         self._localizer, self._frames = pipeline.localizer, pipeline.frames
-        self._odometry = odometry
+        self._pipeline, self._odometry = pipeline, odometry
         self._publisher = endpoints.publisher(PoseWithCovarianceStamped, "pose", LATCHED)
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self._broadcaster = create_broadcaster(endpoints)
@@ -60,6 +60,11 @@ class PoseOutput:
             journal = self._localizer.journal
             tell = journal.warn if status == LOST else journal.inform
             tell(status, _STATUS_NEWS[status].format(*estimate.pose))
+
+    def publish_odometry(self, stamp: int, pose: Pose) -> None:
+        """The wheels' own reckoning, which needs no pose in the map."""
+        if self.is_active and self._localizer.settings.publish_odom_tf:
+            self._send(stamp, self._frames.odom, self._frames.base, pose)
 
     def publish_soon(self) -> None:
         """With the next odometry, or without it if none is coming."""
@@ -104,13 +109,17 @@ class PoseOutput:
         self._twin_is_behind = False
 
     def _publish_transform(self, estimate: Estimate) -> None:
-        settings, frames, message = self._localizer.settings, self._frames, self._transform
-        if not settings.tf_broadcast or frames.odom == frames.world:
+        settings, frames = self._localizer.settings, self._frames
+        map_from_odom = self._pipeline.map_from_odom(estimate)
+        if not settings.tf_broadcast or frames.odom == frames.world or map_from_odom is None:
             return
         ahead = estimate.stamp + round(settings.transform_tolerance * 1e9)
         self._transform_stamp = max(ahead, self._transform_stamp + 1)
-        set_time(message.header.stamp, self._transform_stamp)
-        message.header.frame_id, message.child_frame_id = frames.world, frames.odom
-        body = message.transform
-        set_planar(body.translation, body.rotation, estimate.map_from_odom)
+        self._send(self._transform_stamp, frames.world, frames.odom, map_from_odom)
+
+    def _send(self, stamp: int, parent: str, child: str, pose: Pose) -> None:
+        message, body = self._transform, self._transform.transform
+        set_time(message.header.stamp, stamp)
+        message.header.frame_id, message.child_frame_id = parent, child
+        set_planar(body.translation, body.rotation, pose)
         self._broadcaster.send(message)

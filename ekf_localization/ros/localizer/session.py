@@ -6,7 +6,9 @@ from contextlib import ExitStack
 from typing import Any
 
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import JointState
 
+from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import Settings
 from ekf_localization.messages.pipeline import Pipeline
@@ -14,10 +16,12 @@ from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
 from ekf_localization.ros.localizer.commands import Commands
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.diagnostics import Diagnostics
+from ekf_localization.ros.localizer.health import Inputs
 from ekf_localization.ros.localizer.map_loading import load_configured_map
 from ekf_localization.ros.localizer.markers import Markers
 from ekf_localization.ros.localizer.pose_keeper import PoseKeeper
 from ekf_localization.ros.localizer.pose_output import PoseOutput
+from ekf_localization.ros.localizer.scan_input import ScanInput
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.log import Log
@@ -45,23 +49,53 @@ class Session:
 
     def _connect(self, endpoints: Endpoints, settings: Settings, log: Log) -> None:
         pipeline = self.pipeline
-        self._odometry = Traffic(resolved_topic(endpoints.node, settings.odom_topic, "odom_topic"))
+        topic = resolved_topic(endpoints.node, settings.odom_topic, "odom_topic")
+        if pipeline.wheels:
+            topic = resolved_topic(
+                endpoints.node, settings.joint_states_topic, "joint_states_topic"
+            )
+        self._odometry = Traffic(topic)
         self.output = PoseOutput(endpoints, pipeline, self._odometry)
         self._tf = TfInput(endpoints, pipeline)
         self._detectors = [
             DetectorInput(endpoints, pipeline, each, self._tf) for each in settings.detectors
         ]
+        self._scan = ScanInput(endpoints, pipeline, self._detectors, self._tf)
         inputs = [each.traffic.topic for each in self._detectors]
         self._markers = Markers(endpoints, pipeline, inputs)
-        self._diagnostics = Diagnostics(endpoints, pipeline, self._odometry, self._detectors, log)
+        watched = Inputs(self._odometry, self._detectors, self._scan.traffic)
+        self._diagnostics = Diagnostics(endpoints, pipeline, watched, log)
         Commands(endpoints, pipeline, self.output, log)
         # Last, so that whoever sees it may take the node to be ready.
-        endpoints.subscribe(Odometry, settings.odom_topic, self._on_odometry, ANY_PUBLISHER)
+        self._subscribe_to_motion(endpoints, settings)
         endpoints.every(_QUICK_SECONDS, self._often)
         endpoints.every(_SLOW_SECONDS, self._each_second)
 
+    def _subscribe_to_motion(self, endpoints: Endpoints, settings: Settings) -> None:
+        subscribe, pipeline = endpoints.subscribe, self.pipeline
+        if pipeline.wheels is None:
+            subscribe(Odometry, settings.odom_topic, self._on_odometry, ANY_PUBLISHER)
+            return
+        if not settings.publish_odom_tf:
+            subscribe(Odometry, settings.odom_topic, pipeline.on_odometry, ANY_PUBLISHER)
+        subscribe(JointState, settings.joint_states_topic, self._on_joint_states, ANY_PUBLISHER)
+
     def _on_odometry(self, message: Any) -> None:
-        estimate = self.pipeline.on_odometry(message)
+        self._put_out(self.pipeline.on_odometry(message))
+
+    def _on_joint_states(self, message: Any) -> None:
+        localizer, wheels = self.pipeline.localizer, self.pipeline.wheels
+        assert wheels is not None
+        before = localizer.newest_stamp
+        estimate = self.pipeline.on_joint_states(message)
+        stamp = localizer.newest_stamp
+        if stamp is not None and stamp != before:
+            self.output.publish_odometry(stamp, wheels.odometry.pose)
+        # An arm's messages on the same topic must not hide that the wheels' have stopped.
+        if stamp is None or stamp != before:
+            self._put_out(estimate)
+
+    def _put_out(self, estimate: Estimate | None) -> None:
         if estimate is not None:
             self.output.publish(estimate)
         self._odometry.note(self.pipeline.localizer.newest_stamp)
@@ -70,6 +104,7 @@ class Session:
         for detector in self._detectors:
             if not detector.type_name:
                 detector.discover()
+        self._scan.follow_need()
         self._tf.follow_need()
         self.output.catch_up()
         if self.output.is_active:
