@@ -70,6 +70,11 @@ def turned(covariance: Covariance, cos: float, sin: float) -> Covariance:
     )
 
 
+def scaled(covariance: Covariance, factor: float) -> Covariance:
+    xx, xy, xa, yy, ya, aa = covariance
+    return factor * xx, factor * xy, factor * xa, factor * yy, factor * ya, factor * aa
+
+
 def added(one: Covariance, other: Covariance) -> Covariance:
     xx, xy, xa, yy, ya, aa = one
     a, b, c, d, e, f = other

@@ -26,6 +26,9 @@ class Estimator(Protocol[Track]):
         `found` says that the pose came from the sensors, and so shares their errors.
         """
 
+    def on_new_clock(self, track: Track) -> Track:
+        """The same track, with nothing that refers to stamps so far."""
+
     def predict(self, track: Track, steps: Sequence[Step]) -> Track: ...
 
     def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]: ...
@@ -49,6 +52,9 @@ class PoseFilter:
 
     def start(self, belief: Belief, previous: Belief | None, *, found: bool) -> Belief:
         return belief
+
+    def on_new_clock(self, track: Belief) -> Belief:
+        return track
 
     def predict(self, track: Belief, steps: Sequence[Step]) -> Belief:
         return kalman.predict(track, steps)

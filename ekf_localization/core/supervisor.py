@@ -77,7 +77,8 @@ class Supervisor:
 
     def rebased(self, situation: Situation, stamp: int) -> Situation:
         """The same situation on a clock that has been set."""
-        return situation._replace(last_match=stamp)
+        track = situation.track and self.estimator.on_new_clock(situation.track)
+        return situation._replace(track=track, last_match=stamp)
 
     def advance(self, state: Situation, steps: Sequence[Step]) -> Situation:
         track, search = state.track, state.search

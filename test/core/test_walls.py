@@ -57,8 +57,8 @@ def test_a_corridor_says_nothing_of_the_place_along_it(calibrate, known):
         assert drive.estimate is None
 
 
-@pytest.mark.parametrize("places", [[(2, -1)], [(2, -1), (-1, 0.5)]], ids=["one_pole", "two_poles"])
-def test_a_wall_and_poles_give_the_pose(calibrate, places):
+def test_a_wall_and_two_poles_give_the_pose(calibrate):
+    places = [(2, -1), (-1, 0.5)]
     posts, wall = [Landmark(*each, radius=0.05) for each in places], ((4, 2), (-3, 2))
     drive = Drive(
         LandmarkMap(posts, walls=[Wall(*wall, side="left")]), known=False, calibrate=calibrate

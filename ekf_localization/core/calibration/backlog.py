@@ -57,12 +57,14 @@ class Backlog(NamedTuple):
         first, last = self.steps[0].start, self.steps[-1].end
         stamp = min(max(stamp, first), last)
         start, end = max(stamp - _VELOCITY_WINDOW, first), min(stamp + _VELOCITY_WINDOW, last)
-        forward, left, turn = self.motion(start, end)
-        rate = _SECOND / (end - start)
-        return forward * rate, left * rate, turn * rate
+        return self._mean_velocity(start, end)
 
-    def motion(self, start: int, end: int) -> tuple[float, float, float]:
-        """Forward, left and turn between two instants that are close together."""
+    def recent_velocity(self, seconds: float) -> tuple[float, float, float]:
+        """The same over this long up to the newest step."""
+        end = self.steps[-1].end if self.steps else 0
+        return self._mean_velocity(end - max(int(seconds * _SECOND), _VELOCITY_WINDOW // 2), end)
+
+    def _mean_velocity(self, start: int, end: int) -> tuple[float, float, float]:
         forward = left = turn = 0.0
         for began, ended, (x, y, yaw), _ in reversed(self.steps):
             if ended <= start:
@@ -72,7 +74,8 @@ class Backlog(NamedTuple):
                 forward += share * x
                 left += share * (y - x * yaw / 2)
                 turn += share * yaw
-        return forward, left, turn
+        rate = _SECOND / (end - start)
+        return forward * rate, left * rate, turn * rate
 
 
 def _between(steps: Sequence[Step], start: int, end: int) -> list[Step]:

@@ -21,7 +21,7 @@ from ekf_localization.core.geometry import arc_end
 _SOFT = 9.0
 # A reading that misses the gate by this little still tells of the noise, as if it lay at
 # `_COUNTED_AS`. Leaving it out would shrink the noise, which would reject yet more.
-_NEAR_MISS, _COUNTED_AS = 60.0, 20.0
+NEAR_MISS, _COUNTED_AS = 60.0, 20.0
 _ROUNDING_MARGIN = 1 + 1e-12
 
 
@@ -52,7 +52,7 @@ def correct(
     records = [
         _near_miss(rows, place, explained)
         for place, each in enumerate(judgements)
-        if not each.accepted and each.innovation.distance < _NEAR_MISS
+        if not each.accepted and each.innovation.distance < NEAR_MISS
     ]
     if not kept:
         return state, judgements, records

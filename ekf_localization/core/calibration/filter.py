@@ -10,6 +10,7 @@ import numpy as np
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief, added, diagonal
 from ekf_localization.core.calibration import sensor_model, smoother
+from ekf_localization.core.calibration.backlog import Backlog
 from ekf_localization.core.calibration.learnt import Learnt, describe
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.noise import Noise
@@ -17,13 +18,13 @@ from ekf_localization.core.calibration.sensor_model import Timing
 from ekf_localization.core.calibration.slots import Slot, assign
 from ekf_localization.core.calibration.smoother import Moved, Record
 from ekf_localization.core.calibration.state import State
+from ekf_localization.core.calibration.tails import tail_weight
 from ekf_localization.core.calibration.terms import BEARING_OFFSET, MOVING, STAMP_ERROR, Layout
 from ekf_localization.core.calibration.track import (
     Knowledge,
     Track,
     belief_after,
-    least_stamp_error,
-    outgoing_block,
+    outgoing,
     shifted,
 )
 from ekf_localization.core.calibration.travel import Travel
@@ -72,9 +73,17 @@ class CalibratingFilter:
         state = State.at(belief, known.state if known else None, layout, shared)
         groups = 1 + len(self._settings.sensors)
         noise = known.noise if known else Noise.initial(groups, learning=self._settings.calibrate)
-        values, block = state.mean.tolist(), state.covariance[:MOVING, :MOVING]
+        values = state.mean.tolist()
+        block, late = outgoing(state, values, (), layout)
         slots, views = (Slot(),) * layout.slots, known.views if known else 0
-        return Track(Knowledge(state, values, block, noise, slots, sensors, views=views))
+        tails = known.tails if known else 1.0
+        return Track(
+            Knowledge(state, values, block, late, noise, slots, sensors, views=views, tails=tails)
+        )
+
+    def on_new_clock(self, track: Track) -> Track:
+        whole = track.backlog.whole
+        return Track(track.known, Backlog(settled=whole, whole=whole))
 
     def predict(self, track: Track, steps: Sequence[Step]) -> Track:
         known, backlog = track
@@ -169,14 +178,14 @@ class CalibratingFilter:
         known = Knowledge(
             state,
             values,
-            outgoing_block(state, values, sensors, layout),
+            *outgoing(state, values, sensors, layout),
             noise,
             tuple(update.slots),
             sensors,
-            least_stamp_error(values, sensors, layout),
             known.views + 1,
             failures,
             records,
+            tail_weight(known.tails, judged) if layout.slots else 1.0,
         )
         backlog = track.backlog.taken_until(moment.stamp, view.stamp, values[3:MOVING])
         results = iter(judged)

@@ -34,8 +34,8 @@ SENSOR_TERMS = (
     Term("bearing_offset", 0.02, "bearings read {} too far {}", _LEFT, "°"),
     Term("stamp_error", 0.15, "stamps are {} {} against the odometry's", ("late", "early"), "ms"),
 )
-# A scanner times light, and has none of a camera's errors of perspective.
-_CAMERA_ONLY = ("depth_share", "range_tilt")
+# A scanner times light: it has none of a camera's errors of perspective, nor its delays.
+_SCANNER_SIGMAS = {"depth_share": 0.0, "range_tilt": 0.0, "stamp_error": 0.05}
 
 # The state: the pose, the odometry's terms, each sensor's, then two biases for each slot.
 # Its heading is the direction of travel. The crab angle then acts on the sensors alone, just
@@ -60,9 +60,9 @@ class Layout:
         self.start_values, self.prior_sigmas = np.zeros((2, len(self.owners)))
         for place, (sensor, term) in enumerate(self.owners if settings.calibrate else ()):
             self.start_values[place] = getattr(sensor or settings, term.name)
-            absent = sensor is settings.scanner and term.name in _CAMERA_ONLY
-            if not absent and term.name not in settings.fixed_terms:
-                self.prior_sigmas[place] = term.sigma
+            special = _SCANNER_SIGMAS if sensor is settings.scanner else {}
+            if term.name not in settings.fixed_terms:
+                self.prior_sigmas[place] = special.get(term.name, term.sigma)
         self.prior_variances = self.prior_sigmas**2
         self.lowest = self.start_values - _MOST_SIGMAS * self.prior_sigmas
         self.highest = self.start_values + _MOST_SIGMAS * self.prior_sigmas

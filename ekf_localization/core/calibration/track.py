@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.belief import Belief, Covariance, widened
+from ekf_localization.core.belief import Belief, Covariance, scaled, widened
 from ekf_localization.core.calibration.backlog import Backlog
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.noise import Noise
@@ -36,14 +36,15 @@ class Knowledge(NamedTuple):
 
     state: State
     values: list[float]  # the state's mean
-    block: Array  # the covariance of pose and odometry terms that goes out
+    block: Array  # these two come from `outgoing`
+    stamp_error: float
     noise: Noise
     slots: tuple[Slot, ...]
     sensors: tuple[int, ...] = ()  # those that have matched something
-    stamp_error: float = 0.0
     views: int = 0
     failures: int = 0  # views in a row in which every paired reading failed the gate
     records: tuple[Record, ...] = ()  # since the noise was last learnt
+    tails: float = 1.0
 
 
 class Track(NamedTuple):
@@ -52,64 +53,81 @@ class Track(NamedTuple):
 
     def belief(self, linearizer: Linearizer) -> Belief:
         known, backlog = self
-        belief = belief_after(known, known.block, backlog.whole, linearizer)
-        if not (known.stamp_error and backlog.steps):
+        late, doubt = known.stamp_error, known.block.item(MOVING, MOVING)
+        velocity = backlog.recent_velocity(abs(late)) if late or doubt else (0.0, 0.0, 0.0)
+        pose, covariance = belief_after(known, known.block, backlog.whole, linearizer, velocity)
+        belief = Belief(pose, scaled(covariance, known.tails))
+        if not (late or doubt):
             return belief
-        now = backlog.steps[-1].end
-        motion = backlog.motion(now - int(abs(known.stamp_error) * 1e9), now)
-        return shifted(belief, motion, math.copysign(0.5, -known.stamp_error), _CLOCK_DOUBT)
+        # Most stamps are about right, so an error that is not yet significant hardly counts.
+        credible = late * late / (late * late + 4 * doubt)
+        return shifted(
+            belief, velocity, late * (credible / 2 - 1), _CLOCK_DOUBT * credible * late * late
+        )
 
 
-def belief_after(known: Knowledge, block: Array, travel: Travel, linearizer: Linearizer) -> Belief:
-    """The body's pose after this travel from the state."""
+def belief_after(
+    known: Knowledge,
+    block: Array,
+    travel: Travel,
+    linearizer: Linearizer,
+    velocity: tuple[float, float, float] | None = None,
+) -> Belief:
+    """The body's pose after this travel from the state.
+
+    With a velocity, `block` ends with the stamp error, half of which the pose will be moved by.
+    """
     values = known.values
     (x, y, yaw), rows, (xx, xy, xa, yy, ya, aa) = linearizer.motion(
-        Pose(*values[:3]), known.state.centre, block, travel, known.noise.scales
+        Pose(*values[:3]), known.state.centre, block[:MOVING, :MOVING], travel, known.noise.scales
     )
     rows[2, CRAB] = -1.0
+    if velocity is not None:
+        forward, left, turn = velocity
+        cos, sin = math.cos(yaw) / -2, math.sin(yaw) / -2
+        by_stamp = (cos * forward - sin * left,), (sin * forward + cos * left,), (turn / -2,)
+        rows = np.concatenate((rows, by_stamp), axis=1)
     (a, b, c), (_, d, e), (_, _, f) = rows.dot(block).dot(rows.T).tolist()
     covariance: Covariance = (xx + a, xy + b, xa + c, yy + d, ya + e, aa + f)
     return Belief(Pose(x, y, math.remainder(yaw - values[CRAB], math.tau)), covariance)
 
 
 def shifted(
-    belief: Belief, motion: tuple[float, float, float], share: float, variance: float
+    belief: Belief, velocity: tuple[float, float, float], seconds: float, variance: float
 ) -> Belief:
-    """Moved by a share of this small motion; the share is known to this variance."""
+    """Moved on for a short time at this velocity; the time is known to this variance."""
     (x, y, yaw), covariance = belief
-    forward, left, turn = motion
+    forward, left, turn = velocity
     cos, sin = math.cos(yaw), math.sin(yaw)
     dx, dy = cos * forward - sin * left, sin * forward + cos * left
-    pose = Pose(x + share * dx, y + share * dy, math.remainder(yaw + share * turn, math.tau))
+    pose = Pose(x + seconds * dx, y + seconds * dy, math.remainder(yaw + seconds * turn, math.tau))
     return Belief(pose, widened(covariance, (dx, dy, turn), variance))
 
 
-def outgoing_block(
+def outgoing(
     state: State, values: list[float], sensors: tuple[int, ...], layout: Layout
-) -> Array:
-    """The covariance of pose and odometry terms, with the heading's irreducible doubt weighed.
+) -> tuple[Array, float]:
+    """The covariance of pose, odometry terms and stamp error that goes out; and that error.
 
     Only the sum of crab angle and bearing offset can be seen, which leaves the body's heading in
     doubt by as much as their priors allow. But two large errors seldom cancel: the smaller the
     sum turns out, the less of that doubt is real.
     """
     covariance = state.covariance
-    block = covariance[:MOVING, :MOVING]
     if not sensors:
-        return block
-    offset = layout.sensor(sensors[0]).start + BEARING_OFFSET
-    own = covariance.item(offset, offset)
-    if own <= 0:
-        return block
-    variance = covariance.item(CRAB, CRAB) + 2 * covariance.item(CRAB, offset) + own
-    prior = layout.prior_variances[CRAB - 3] + layout.prior_variances[offset - 3]
-    real = ((values[CRAB] + values[offset]) ** 2 + variance) / prior
-    column = covariance[:MOVING, offset]
-    unreal = 1 - min(max(real, _LEAST_MISALIGNMENT_SHARE), 1.0)
-    return np.asarray(block - column[:, None] * (column * (unreal / own)))
-
-
-def least_stamp_error(values: list[float], sensors: tuple[int, ...], layout: Layout) -> float:
-    """If any sensor agrees with the odometry's clock, that clock is likely right."""
-    errors = (values[layout.sensor(each).start + STAMP_ERROR] for each in sensors)
-    return min(errors, key=abs, default=0.0)
+        return np.pad(covariance[:MOVING, :MOVING], (0, 1)), 0.0
+    # If any sensor agrees with the odometry's clock, that clock is likely right.
+    first = min(
+        (layout.sensor(each).start for each in sensors),
+        key=lambda each: abs(values[each + STAMP_ERROR]),
+    )
+    chosen, offset = [*range(MOVING), first + STAMP_ERROR], first + BEARING_OFFSET
+    rows = covariance.take(chosen, axis=0)
+    block, own = rows.take(chosen, axis=1), covariance.item(offset, offset)
+    if own > 0:
+        variance = covariance.item(CRAB, CRAB) + 2 * covariance.item(CRAB, offset) + own
+        prior = layout.prior_variances.item(CRAB - 3) + layout.prior_variances.item(offset - 3)
+        real = ((values[CRAB] + values[offset]) ** 2 + variance) / prior
+        unreal = 1 - min(max(real, _LEAST_MISALIGNMENT_SHARE), 1.0)
+        block -= rows[:, offset, None] * (rows[:, offset] * (unreal / own))
+    return block, values[first + STAMP_ERROR]

@@ -92,11 +92,13 @@ class Interpretations(NamedTuple):
 
 
 def _determinant(matrices: Array) -> Array:
-    return np.maximum(matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2, 1e-30)
+    return np.asarray(
+        np.maximum(matrices[:, 0, 0] * matrices[:, 1, 1] - matrices[:, 0, 1] ** 2, 1e-30)
+    )
 
 
 def _inverse(matrices: Array) -> Array:
     """Of symmetric 2×2 matrices."""
     a, b, d = matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 1]
     adjugate = np.array((d, -b, -b, a)).T.reshape(-1, 2, 2)
-    return adjugate / _determinant(matrices)[:, None, None]
+    return np.asarray(adjugate / _determinant(matrices)[:, None, None])

@@ -74,7 +74,7 @@ class PointFeature(Feature):
 
     def residuals(self, poses: Array, partners: Indices) -> Array:
         x, y = unplace(poses, *self._map.positions[partners].T)
-        return np.array((self.anchor[0] - x, self.anchor[1] - y)).T
+        return np.transpose((self.anchor[0] - x, self.anchor[1] - y))
 
     def partner_noise(self, partners: Indices) -> Array:
         return np.asarray(self._map.sigmas[partners, None, None] ** 2 * np.eye(2))

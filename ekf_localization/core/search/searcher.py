@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ekf_localization.core import candidates, kalman
 from ekf_localization.core.association import Associator
-from ekf_localization.core.belief import Belief, added, diagonal
+from ekf_localization.core.belief import Belief, added, diagonal, scaled
 from ekf_localization.core.detection import View
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.motion.step import Step
@@ -163,5 +163,5 @@ def _is_firm(belief: Belief) -> bool:
 
 def _cautious(belief: Belief) -> Belief:
     """Twice the covariance: the features' errors are less independent than the tree takes them."""
-    doubled = added(belief.covariance, belief.covariance)
+    doubled = scaled(belief.covariance, 2)
     return Belief(belief.pose, added(doubled, diagonal(1e-3, 1e-3)))
