@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.geometry import Pose, between, compose
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
+from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, WheelEvent
 
 SECOND = 1_000_000_000
 NO_TRUTH = Pose(math.nan, math.nan, math.nan)
@@ -28,7 +28,9 @@ class Run:
 
     @property
     def start(self) -> Pose:
-        return next(each.truth for each in self.events if isinstance(each, OdometryEvent))
+        return next(
+            each.truth for each in self.events if isinstance(each, OdometryEvent | WheelEvent)
+        )
 
     def without_ids(self) -> Run:
         def stripped(event: Event) -> Event:
@@ -44,6 +46,23 @@ class Run:
 def in_order(events: list[Event]) -> list[Event]:
     """As they would arrive: odometry first, where the stamps are equal."""
     return sorted(events, key=lambda each: (each.arrival, not isinstance(each, OdometryEvent)))
+
+
+def joined(pieces: list[list[Event]], gap: int) -> list[Event]:
+    """One after another, with stamps and odometry running on across each cut."""
+    spliced: list[Event] = []
+    stamp, pose = pieces[0][0].stamp, Pose()
+    for piece in pieces:
+        assert isinstance(piece[0], OdometryEvent)
+        shift, began, origin = stamp - piece[0].stamp, piece[0].pose, pose
+        for event in piece:
+            moved = event._replace(stamp=event.stamp + shift, arrival=event.arrival + shift)
+            if isinstance(moved, OdometryEvent):
+                pose = compose(origin, between(began, moved.pose))
+                moved = moved._replace(pose=pose)
+            spliced.append(moved)
+        stamp = spliced[-1].stamp + gap
+    return spliced
 
 
 def dead_reckoning(seconds: Array, speeds: Array, turn_rates: Array) -> Array:

@@ -26,6 +26,7 @@ DETECTION_OUTCOMES = {
 MESSAGE_FAULTS = {
     "malformed_message": "could not be read",
     "too_many_detections": "more detections than the limit",
+    "scan_dropped": "a scan with no sound angles, or no level mount",
     "odometry_invalid": "odometry that is not finite, or absurd",
     "odometry_out_of_order": "odometry whose stamp did not advance",
     "odometry_jump": "odometry that jumped, as after a restart",

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.spatial_index import SpatialIndex
 from ekf_localization.core.wall_index import WallIndex
@@ -85,7 +84,11 @@ class LandmarkMap:
         self.wall_index = WallIndex(self.walls)
         # One numbering for both kinds: the walls come after the landmarks.
         self.features: tuple[Landmark | Wall, ...] = self.landmarks + self.walls
-        self.in_scans = _visible_to_lidar(self.landmarks, bool(self.walls))
+        typed = [(each.type or "").lower() in _LIDAR_TYPES for each in self.landmarks]
+        marked = np.array(typed, dtype=bool) | (self.radii > 0)
+        self.is_for_lidar = bool(self.walls) or bool(marked.any())
+        # In a map of bare points, any may be a pole.
+        self.in_scans = marked | (not self.is_for_lidar)
         corners = np.concatenate((self.positions, self.wall_index.starts, self.wall_index.ends))
         self.extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(2)
 
@@ -117,12 +120,6 @@ def _number_in(text: str) -> str | None:
     """The digits of `010` or `family:10`, without leading zeros."""
     digits = text.rpartition(":")[2]
     return (digits.lstrip("0") or "0") if digits.isascii() and digits.isdigit() else None
-
-
-def _visible_to_lidar(landmarks: tuple[Landmark, ...], has_walls: bool) -> Mask:
-    """Those with a radius or a type that a lidar sees; all, if that leaves it nothing."""
-    marked = [each.radius > 0 or (each.type or "").lower() in _LIDAR_TYPES for each in landmarks]
-    return np.array(marked if has_walls or any(marked) else [True] * len(marked), dtype=bool)
 
 
 def _check_wall(wall: Wall, index: int) -> None:

@@ -7,7 +7,6 @@ import math
 from typing import Any
 
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.messages.faults import SCAN_DROPPED
 from ekf_localization.messages.frames import Frames
 from ekf_localization.messages.header import frame_name, stamp_of
 from ekf_localization.messages.levelling import configured_mount
@@ -74,10 +73,10 @@ class ScanIntake:
     def _drop(self, why: str) -> None:
         # A lidar that nobody asked for is not worth a warning.
         if self._reader.is_called_for:
-            self._journal.drop(SCAN_DROPPED, f"dropped a scan: {why}")
+            self._journal.drop("scan_dropped", f"dropped a scan: {why}")
         else:
-            self._journal.counts[SCAN_DROPPED] += 1
-            self._journal.once(SCAN_DROPPED, f"dropped a scan: {why}")
+            self._journal.counts["scan_dropped"] += 1
+            self._journal.once("scan_dropped", f"dropped a scan: {why}")
 
 
 def scan_of(message: Any) -> Scan:

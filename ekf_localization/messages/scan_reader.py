@@ -6,8 +6,8 @@ import dataclasses
 
 import numpy as np
 
-from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.geometry import Pose, arc_end, compose
+from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.messages.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
@@ -16,15 +16,6 @@ from ekf_localization.scan.scan import Scan
 # How long a detector has to speak first, where the map does not say which sensor it is for.
 _HEAD_START = 2_000_000_000
 _LONGEST_SWEEP = 2.0
-
-
-def is_for_lidar(landmark_map: LandmarkMap) -> bool:
-    """Whether the map itself says so, by having walls, poles or reflectors."""
-    return bool(landmark_map.walls) or any(map(_is_marked, landmark_map.landmarks))
-
-
-def _is_marked(landmark: Landmark) -> bool:
-    return landmark.radius > 0 or (landmark.type or "").lower() in ("pole", "reflector")
 
 
 class ScanReader:
@@ -39,9 +30,8 @@ class ScanReader:
     @property
     def is_called_for(self) -> bool:
         """Whether the user or the map asks for scans, so that it is a fault if none come."""
-        self._study_map()
         choice = self._localizer.settings.use_scan
-        return self._is_for_lidar if choice is None else choice
+        return self._localizer.landmark_map.is_for_lidar if choice is None else choice
 
     @property
     def is_wanted(self) -> bool:
@@ -64,7 +54,12 @@ class ScanReader:
         sweep = scan.time_increment * np.size(scan.ranges)
         if 0 < abs(sweep) <= _LONGEST_SWEEP:
             start, end = sorted((stamp, stamp + round(sweep * 1e9)))
-            scan = dataclasses.replace(scan, velocity=self.motion.velocity(start, end, mount))
+            velocity = self.motion.velocity(start, end, mount)
+            scan = dataclasses.replace(scan, velocity=velocity)
+            # Features come out as of the first beam, but tell most about the middle one.
+            stamp = (start + end) // 2
+            mount = compose(mount, arc_end(*(-sweep / 2 * each for each in velocity)))
+        self._study_map()
         features = extract(
             scan,
             pole_radii=self._radii,
@@ -89,5 +84,5 @@ class ScanReader:
     def _study_map(self) -> None:
         landmark_map = self._localizer.landmark_map
         if landmark_map is not self._map:
-            self._map, self._is_for_lidar = landmark_map, is_for_lidar(landmark_map)
+            self._map = landmark_map
             self._radii: list[float] = np.unique(landmark_map.radii[landmark_map.in_scans]).tolist()

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.journal import DETECTION_OUTCOMES
+from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.messages.faults import FAULTS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.offline.feature_names import kind_of, place_of
 from ekf_localization.offline.innovation_log import InnovationLog
@@ -54,7 +53,7 @@ def why_no_pose(pipeline: Pipeline) -> str:
         return f"the joint states have {pipeline.wheels.odometry.missing}"
     localizer = pipeline.localizer
     counts = localizer.counts
-    causes = {**DETECTION_OUTCOMES, **FAULTS}
+    causes = {**DETECTION_OUTCOMES, **MESSAGE_FAULTS}
     dropped = [name for name in causes if counts.get(name) and name not in ("accepted", "gathered")]
     reason = localizer.waiting_for or "the pose was found only after the last odometry"
     if not dropped:

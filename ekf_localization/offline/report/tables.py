@@ -7,9 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ekf_localization.core.journal import DETECTION_OUTCOMES
+from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.core.landmark_map import Wall
-from ekf_localization.messages.faults import FAULTS
 from ekf_localization.offline.feature_names import place_of
 from ekf_localization.offline.outcome import Outcome
 from ekf_localization.offline.report.markup import table, tag
@@ -44,7 +43,7 @@ def count_tables(outcome: Outcome) -> Iterator[str]:
     if unknown := outcome.innovations.unknown_ids.most_common(_MOST_IDS):
         listed = ", ".join(f"{name} ({count:,}×)" for name, count in unknown)
         yield tag("p", f"The commonest ids that are not in the map: {listed}.")
-    faults = [(f"{counts[k]:,}", k, text) for k, text in FAULTS.items() if counts.get(k)]
+    faults = [(f"{counts[k]:,}", k, text) for k, text in MESSAGE_FAULTS.items() if counts.get(k)]
     yield table(("Messages", "Fault", "Meaning"), faults, (0,))
 
 

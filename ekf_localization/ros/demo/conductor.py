@@ -18,7 +18,6 @@ from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.core.geometry import Pose
 from ekf_localization.files.bag_writer import BagWriter
 from ekf_localization.messages.header import stamp_of
-from ekf_localization.messages.scan_reader import is_for_lidar
 from ekf_localization.messages.transform import Transform
 from ekf_localization.ros.demo.commentary import Commentary
 from ekf_localization.ros.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoints
@@ -58,7 +57,7 @@ class Conductor:
     def await_nodes(self) -> None:
         # This node is the other subscriber.
         inputs: list[str] = [topic for topic in ("odom", "landmarks") if topic in self._types]
-        if "scan" in self._types and (is_for_lidar(self._scenario.map) or inputs == ["odom"]):
+        if "scan" in self._types and (self._scenario.map.is_for_lidar or inputs == ["odom"]):
             inputs.append("scan")
         self._spin_until(
             lambda: (

@@ -11,10 +11,9 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from ekf_localization.core.estimate import LOST, Estimate
-from ekf_localization.core.journal import DETECTION_OUTCOMES, Notice
+from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
 from ekf_localization.core.verdict import ACCEPTED, Review
 from ekf_localization.files.text_file import printable
-from ekf_localization.messages.faults import FAULTS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.ellipse import ellipse_of
@@ -97,7 +96,7 @@ class Diagnostics:
         yield "tag views", str(self._pipeline.tag_views)
         yield from _consistency_values(self._reviews)
         counts = self._localizer.counts
-        for reason in (*DETECTION_OUTCOMES, *FAULTS):
+        for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
             yield reason, str(counts.get(reason, 0))
         for item in self._localizer.learnt:
             yield f"learnt {item.name}", item.sentence
