@@ -113,7 +113,7 @@ def _cell(scores: Sequence[Score]) -> str:
 
 
 def _simulate(seed: int, miscalibrated: bool) -> tuple[Score, Score, list[float]]:
-    """Our score, the plain filter's, and how many of its own sigmas each term ends from the truth."""
+    """Our score, the plain filter's, and each term's last error in its own sigmas."""
     chance = random.Random(seed)
     errors = {each.name: chance.gauss(0, each.sigma) * miscalibrated for each in _TERMS}
     odometry, sensor = (

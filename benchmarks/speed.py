@@ -19,7 +19,7 @@ from benchmarks.harness import print_table, run_parts
 from benchmarks.run import SECOND, Run, joined
 from benchmarks.textbook import textbook_trace
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.sim.feed import feed
+from ekf_localization.sim.events import DetectionEvent, OdometryEvent
 
 _REPEATS = 3
 
@@ -70,7 +70,13 @@ def replay(data: Path) -> None:
 def _ours(run: Run, *, calibrate: bool) -> object:
     localizer = Localizer(run.map, {"calibrate": calibrate})
     localizer.set_pose(run.start)
-    return [estimate for _, estimate in feed(localizer, run.events)]
+    estimates = []
+    for event in run.events:
+        if isinstance(event, OdometryEvent):
+            estimates.append(localizer.add_odometry(event.stamp, event.pose))
+        elif isinstance(event, DetectionEvent):
+            localizer.add_detections(event.stamp, event.detections, mount=event.mount)
+    return estimates
 
 
 def _cpu(work: Callable[[], object]) -> float:
@@ -84,7 +90,8 @@ def _replay(folder: Path, *options: str) -> tuple[float, float]:
     paths = str(folder / "bag"), "--map", str(folder / "map.yaml"), "--out", str(folder / "out")
     # A child's peak memory starts from its parent's, so a small process stands in between.
     measure = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
         "print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)"
     )

@@ -47,6 +47,7 @@ class Localizer:
         self._start = configured_belief(settings)
         self._guard: OdometryGuard | None = None
         self._timeline: Timeline[Situation] | None = None
+        self._estimate: Estimate | None = None
         self._configure(landmark_map, settings)
 
     def add_odometry(
@@ -131,11 +132,13 @@ class Localizer:
         if self._timeline is None or self._guard is None:
             return None
         situation, last = self._timeline.state, self._guard.last
-        belief = self._supervisor.belief(situation)
-        if belief is None:
-            return None
-        status = self._supervisor.status(situation, last.stamp)
-        return Estimate(last.stamp, belief.pose, status, belief.covariance, last.pose)
+        if situation is not self._estimated:
+            belief, self._estimated = self._supervisor.belief(situation), situation
+            status = self._supervisor.status(situation, last.stamp)
+            self._estimate = belief and Estimate(
+                last.stamp, belief[0], status, belief[1], last.pose
+            )
+        return self._estimate
 
     @property
     def waiting_for(self) -> str | None:
@@ -196,6 +199,7 @@ class Localizer:
 
     def _configure(self, landmark_map: LandmarkMap, settings: Settings) -> None:
         self.landmark_map, self.settings = landmark_map, settings
+        self._estimated: Situation | None = None  # what `_estimate` was worked out from
         self._motion = MOTION_MODELS[settings.motion_model](settings)
         self._supervisor = Supervisor(landmark_map, settings)
         self._detector_places = {"": 0} | {

@@ -87,7 +87,9 @@ class Timeline(Generic[State]):
         for step in reversed(self._steps):
             if step.end <= now:
                 break
-            if step.start < stamp:
+            if now <= step.start and step.end <= stamp:
+                steps.append(step)
+            elif step.start < stamp:
                 steps.append(step.clipped(now, stamp))
         steps.reverse()
         self.now, self.state = stamp, self.process.advance(self.state, steps)

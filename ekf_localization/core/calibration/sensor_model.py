@@ -13,6 +13,7 @@ from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.measurement.wall import WallReading
 
 _LEAST_STRETCH = 0.1
+_STEERING_RATE = 0.15  # rad/s
 
 
 class Timing(NamedTuple):
@@ -20,6 +21,18 @@ class Timing(NamedTuple):
 
     lead: float  # the view's stamp less the state's, in seconds
     velocity: tuple[float, float, float]  # forward, left, turn
+    turned: float = 0.0  # in that time, besides what `velocity` gives
+
+    @classmethod
+    def of(cls, lead: float, late: float, velocity: tuple[float, float, float]) -> Timing:
+        """Small turns are kept from saying anything about the stamp error, now `late`.
+
+        They are mostly steering against slip. As they follow the errors of odometry, they would
+        pass for a sensor that sees each turn late.
+        """
+        forward, left, turn = velocity
+        telling = turn**3 / (turn * turn + _STEERING_RATE**2)
+        return cls(lead, (forward, left, telling), (turn - telling) * (lead - late))
 
 
 class Expectation(NamedTuple):
@@ -45,11 +58,11 @@ _SILENT = Channel(1.0, NOBODY, 0.0, NOBODY)
 def expect(reading: Reading, feature: Any, timing: Timing, values: Sequence[float]) -> Expectation:
     """`values`: the pose, facing the way of travel; the crab angle; the sensor's terms."""
     x, y, yaw, crab, scale, offset, depth, tilt, bearing_offset, late = values
-    lead, (forward, left, turn) = timing
+    lead, (forward, left, turn), turned = timing
     cos, sin, seconds = math.cos(yaw), math.sin(yaw), lead - late
     east, north = cos * forward - sin * left, sin * forward + cos * left
     dx, dy = east * seconds, north * seconds
-    pose = Pose(x + dx, y + dy, yaw + turn * seconds)
+    pose = Pose(x + dx, y + dy, yaw + turn * seconds + turned)
     v0, v1, hx, hy, ha, gx, gy, ga, r0, r1, _ = reading.linearize(pose, feature)
     distance, bearing = reading.range, reading.bearing
     # `swing`: how far the first row moves with the bearing.

@@ -12,6 +12,7 @@ from ekf_localization.core.motion.model import (
     OdometryChange,
     arc_jacobian,
 )
+from ekf_localization.core.motion.step import Step
 
 
 class OdometryModel(MotionModel):
@@ -25,6 +26,22 @@ class OdometryModel(MotionModel):
 
     def jacobian(self, control: Control) -> tuple[Column, ...]:
         return arc_jacobian(*control)
+
+    def step(self, change: OdometryChange) -> Step:
+        """The same as for any model, written out: this runs for every odometry message."""
+        start, end, displacement, _, _ = change
+        control = forward, sideways, turn = arc_to(displacement)
+        ahead, aside, about = self.variances(control, 0.0)
+        (along, across, _), _, (x, y, _) = arc_jacobian(forward, sideways, turn)
+        noise = (
+            ahead * along * along + aside * across * across + about * x * x,
+            (ahead - aside) * along * across + about * x * y,
+            about * x,
+            ahead * across * across + aside * along * along + about * y * y,
+            about * y,
+            about,
+        )
+        return Step(start, end, displacement, noise)
 
     def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
         forward, sideways, turn = control

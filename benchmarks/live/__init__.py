@@ -1,0 +1,1 @@
+"""Benchmarks of the running node, over real DDS on loopback."""
