@@ -48,6 +48,7 @@ class Localizer:
         self._guard: OdometryGuard | None = None
         self._timeline: Timeline[Situation] | None = None
         self._estimate: Estimate | None = None
+        self._estimated: Situation | None = None  # what `_estimate` was worked out from
         self._configure(landmark_map, settings)
 
     def add_odometry(
@@ -199,7 +200,7 @@ class Localizer:
 
     def _configure(self, landmark_map: LandmarkMap, settings: Settings) -> None:
         self.landmark_map, self.settings = landmark_map, settings
-        self._estimated: Situation | None = None  # what `_estimate` was worked out from
+        self._estimated = None
         self._motion = MOTION_MODELS[settings.motion_model](settings)
         self._supervisor = Supervisor(landmark_map, settings)
         self._detector_places = {"": 0} | {

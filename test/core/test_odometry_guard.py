@@ -65,3 +65,11 @@ def test_a_gap_in_the_odometry_is_no_jump():
     drive.step(1.0, 0.1, seconds=20)
     assert drive.counts == {}
     assert drive.miss < 1e-6
+
+
+def test_a_jump_widens_the_pose_as_much_after_the_odometry_has_proved_good():
+    drive = Drive()
+    drive.run(60, 0.3, 0.3)
+    before, drive.odom = drive.estimate, Pose(50, 50, 0)
+    added = drive.step().covariance - before.covariance
+    assert (added.diagonal() > 0.08**2).all()

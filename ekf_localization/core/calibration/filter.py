@@ -27,7 +27,7 @@ from ekf_localization.core.calibration.track import (
     outgoing,
     shifted,
 )
-from ekf_localization.core.calibration.travel import Travel
+from ekf_localization.core.calibration.travel import Travel, exempted
 from ekf_localization.core.calibration.unscented import UnscentedLinearizer
 from ekf_localization.core.calibration.view_update import ViewUpdate, noise_group
 from ekf_localization.core.detection import View
@@ -87,6 +87,7 @@ class CalibratingFilter:
 
     def predict(self, track: Track, steps: Sequence[Step]) -> Track:
         known, backlog = track
+        steps = [exempted(each, known.noise.scales) for each in steps]
         return Track(known, backlog.extended(steps, known.values[3:MOVING]))
 
     def belief(self, track: Track) -> Belief:

@@ -22,6 +22,15 @@ _CREEP = 0.05
 _HALFWAY_RADIUS = 1.0
 
 
+def exempted(step: Step, scales: Sequence[float]) -> Step:
+    """Doubt with no motion stands for a jump of odometry, which no learnt scale may shrink."""
+    if step.displacement != ORIGIN or not step.noise[5]:
+        return step
+    ff, _, _, ll, _, aa = step.noise
+    _, creep, sideways, _, turning = scales[:NOISE_PARTS]
+    return step._replace(noise=(ff / creep, 0.0, 0.0, ll / sideways, 0.0, aa / turning))
+
+
 class Travel(NamedTuple):
     pose: Pose = ORIGIN
     distance: float = 0.0
