@@ -1,10 +1,16 @@
 """Lost and found."""
 
+import dataclasses
+import math
+
 import pytest
 from core.world import Drive, both_filters, miss, nees, scenario, simulate
 
-from ekf_localization import Detection, Pose
+from ekf_localization import Detection, Localizer, Pose
+from ekf_localization.sim.feed import feed
 from ekf_localization.sim.scenario import Kidnapping
+from ekf_localization.sim.scenario_file import load_scenario
+from ekf_localization.sim.simulation import Simulation
 
 
 @both_filters
@@ -85,3 +91,17 @@ def test_set_pose_ends_a_search():
     drive.localizer.relocalize()
     drive.localizer.set_pose((1, 1, 0))
     assert (drive.estimate.status, drive.localizer.waiting_for) == ("tracking", None)
+
+
+def test_it_settles_again_after_the_sensor_turns_ten_times_noisier():
+    room = load_scenario("room")
+    noisy = dataclasses.replace(room.sensor, range_sigma=0.3, bearing_sigma=0.15)
+    before, after = (
+        list(Simulation(each, seed=1).run(100))
+        for each in (room, dataclasses.replace(room, sensor=noisy))
+    )
+    change = before[0].arrival + 40 * 10**9
+    events = [e for e in before if e.arrival < change] + [e for e in after if e.arrival >= change]
+    last = list(feed(Localizer(room.map), events))[-400:]
+    assert {estimate.status for _, estimate in last} == {"tracking"}
+    assert max(math.dist(estimate.pose[:2], event.truth[:2]) for event, estimate in last) < 0.3

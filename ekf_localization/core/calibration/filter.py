@@ -72,10 +72,13 @@ class CalibratingFilter:
             shared = [layout.sensor(each).start + BEARING_OFFSET for each in sensors[:1] or (0,)]
         state = State.at(belief, known.state if known else None, layout, shared)
         groups = 1 + len(self._settings.sensors)
-        noise = known.noise if known else Noise.initial(groups, learning=self._settings.calibrate)
+        noise = Noise.initial(groups, learning=self._settings.calibrate)
+        if known:
+            # The pose may have been lost because the noise has grown.
+            noise = known.noise.reopened(noise) if found else known.noise
         values = state.mean.tolist()
         block, late = outgoing(state, values, (), layout)
-        slots, views = (Slot(),) * layout.slots, known.views if known else 0
+        slots, views = (Slot(),) * layout.slots, known.views if known and not found else 0
         tails = known.tails if known else 1.0
         return Track(
             Knowledge(state, values, block, late, noise, slots, sensors, views=views, tails=tails)

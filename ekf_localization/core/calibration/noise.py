@@ -43,6 +43,11 @@ class Noise(NamedTuple):
         """Where this group's scales begin."""
         return NOISE_PARTS + index * GROUP_SIZE
 
+    def reopened(self, initial: Noise) -> Noise:
+        """Half-way back up to where it began, and quick to learn again."""
+        pairs = zip(self.scales, initial.scales, strict=True)
+        return initial._replace(scales=tuple(max(now, (now * then) ** 0.5) for now, then in pairs))
+
     def learnt_from(self, shown: Array, expected: Array) -> Noise:
         if not np.isfinite(shown + expected).all():
             return self
