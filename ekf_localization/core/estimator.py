@@ -40,8 +40,8 @@ class Estimator(Protocol[Track]):
 
     def learnt(self, track: Track) -> list[Learnt]: ...
 
-    def corrected(self, track: Track, view: View) -> View:
-        """The view as a sensor without the errors learnt so far would have given it."""
+    def corrected(self, track: Track | None, view: View) -> View:
+        """The view as a sensor without the errors known so far would have given it."""
 
 
 class PoseFilter:
@@ -72,5 +72,5 @@ class PoseFilter:
     def learnt(self, track: Belief) -> list[Learnt]:
         return []
 
-    def corrected(self, track: Belief, view: View) -> View:
+    def corrected(self, track: Belief | None, view: View) -> View:
         return view

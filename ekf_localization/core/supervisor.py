@@ -142,10 +142,9 @@ class Supervisor:
         return after, verdicts
 
     def _search(self, state: Situation, search: Search, view: View) -> Situation:
-        incumbent = None
-        if state.track is not None:
-            view = self.estimator.corrected(state.trusted, view)
-            incumbent = None if state.disowned else self.estimator.belief(state.track)
+        view = self.estimator.corrected(state.trusted, view)
+        contends = state.track is not None and not state.disowned
+        incumbent = self.estimator.belief(state.track) if contends else None
         search, finding = self._searcher.observe(search, view, incumbent)
         if finding.winner is None:
             lost = state.lost or (

@@ -105,3 +105,16 @@ def test_it_settles_again_after_the_sensor_turns_ten_times_noisier():
     last = list(feed(Localizer(room.map), events))[-400:]
     assert {estimate.status for _, estimate in last} == {"tracking"}
     assert max(math.dist(estimate.pose[:2], event.truth[:2]) for event, estimate in last) < 0.3
+
+
+def test_a_burst_of_misread_ids_does_not_lose_the_pose():
+    warehouse = load_scenario("warehouse")
+    estimates = feed(Localizer(warehouse.map), Simulation(warehouse, seed=0).run(65))
+    assert {estimate.status for _, estimate in estimates if estimate} == {"tracking"}
+
+
+def test_the_first_search_uses_the_calibration_that_it_is_given():
+    plan = scenario("kidnapping", sensor={"range_error": 0.2, "range_sigma": 0.005})
+    given = {"calibration.range_error": 0.2, "range_sigma": 0.01, "range_sigma_per_metre": 0}
+    event, estimate = list(feed(Localizer(plan.map, given), Simulation(plan).run(1)))[-1]
+    assert math.dist(estimate.pose[:2], event.truth[:2]) < 0.1

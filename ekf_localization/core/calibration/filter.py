@@ -59,7 +59,7 @@ class CalibratingFilter:
 
     def __init__(self, associator: Associator, settings: Settings) -> None:
         self._associator, self._settings = associator, settings
-        self._layout = Layout(settings)
+        self._layout, self._groups = Layout(settings), 1 + len(settings.sensors)
         self._linearizer = UnscentedLinearizer() if settings.estimator == "ukf" else Linearizer()
         self._parts = associator, self._layout, self._linearizer
 
@@ -71,8 +71,7 @@ class CalibratingFilter:
             belief = Belief(belief.pose, added(belief.covariance, _SEARCH_MARGIN))
             shared = [layout.sensor(each).start + BEARING_OFFSET for each in sensors[:1] or (0,)]
         state = State.at(belief, known.state if known else None, layout, shared)
-        groups = 1 + len(self._settings.sensors)
-        noise = Noise.initial(groups, learning=self._settings.calibrate)
+        noise = Noise.initial(self._groups, learning=self._settings.calibrate)
         if known:
             # The pose may have been lost because the noise has grown.
             noise = known.noise.reopened(noise) if found else known.noise
@@ -104,14 +103,20 @@ class CalibratingFilter:
     def learnt(self, track: Track) -> list[Learnt]:
         return describe(track.known, self._layout, self._settings)
 
-    def corrected(self, track: Track, view: View) -> View:
-        known, own = track.known, self._layout.sensor(view.detector)
-        terms, variances = known.values[own], known.state.covariance.diagonal()[own].tolist()
+    def corrected(self, track: Track | None, view: View) -> View:
+        own = self._layout.sensor(view.detector)
+        if track is None:
+            terms = [0.0, 0.0, 0.0, *self._layout.start_values.tolist()][own]
+            variances, scales = (
+                [0.0] * len(terms),
+                Noise.initial(self._groups, learning=False).scales,
+            )
+        else:
+            terms, scales = track.known.values[own], track.known.noise.scales
+            variances = track.known.state.covariance.diagonal()[own].tolist()
         readings = []
         for each in view.readings:
-            noise = sensor_model.channels(
-                each, known.noise.scales, noise_group(each, view.detector)
-            )
+            noise = sensor_model.channels(each, scales, noise_group(each, view.detector))
             readings.append(sensor_model.corrected(each, terms, variances, noise))
         return View(view.stamp, view.detector, tuple(readings))
 

@@ -20,6 +20,8 @@ _MOST_PER_VIEW = 32
 _MOST_SIGHTINGS = 64
 # Past this much drift a sighting no longer says where it is relative to the robot.
 _MOST_POSITION_VARIANCE, _MOST_YAW_VARIANCE = 1.0, 0.16
+# The odometry here is not calibrated, whatever its noise settings say of it once it is.
+_LEAST_DRIFT = 0.05**2
 # How many views may fail to show a thing that they should show: one seen once, and the rest.
 _PATIENCE_WITH_ONE_OFF, _PATIENCE = 2, 8
 _SAME_THING_GATE = 9.0
@@ -76,7 +78,10 @@ class Gathering(NamedTuple):
     def moved(self, steps: Sequence[Step]) -> Gathering:
         pose, (position, yaw) = self.pose, self.drift
         for _, _, displacement, (ff, _, _, ll, _, aa) in steps:
-            pose, position, yaw = compose(pose, displacement), position + (ff + ll) / 2, yaw + aa
+            distance, turn = math.hypot(displacement.x, displacement.y), abs(displacement.yaw)
+            position += max((ff + ll) / 2, _LEAST_DRIFT * distance)
+            yaw += max(aa, _LEAST_DRIFT * (distance + 4 * turn))
+            pose = compose(pose, displacement)
         return self._replace(pose=pose, drift=Drift(position, yaw))
 
     def as_seen_now(self, sighting: Sighting) -> Reading:

@@ -25,8 +25,15 @@ class PointFeature(Feature):
     exclusive = True
 
     def __init__(
-        self, serial: int, reading: PointReading, landmark_map: LandmarkMap, times_seen: int = 1
+        self,
+        serial: int,
+        reading: PointReading,
+        landmark_map: LandmarkMap,
+        times_seen: int = 1,
+        *,
+        wary: bool = False,
     ) -> None:
+        """If `wary`, an id read only once may well be a misreading."""
         self.serial, self._map = serial, landmark_map
         self.anchor = x, y = reading.locate(ORIGIN)
         # A lidar finds chair legs as steadily as it finds poles.
@@ -50,7 +57,9 @@ class PointFeature(Feature):
             self._allowed = np.array(named) if named else np.flatnonzero(landmark_map.anonymous)
             if named:
                 ids = max(landmark_map.id_count, _LEAST_ID_COUNT)
-                self.id_evidence = math.log(ids * _RARITY_OF_FALSE_IDS)
+                self.id_evidence = math.log(
+                    ids * (1 if wary and times_seen == 1 else _RARITY_OF_FALSE_IDS)
+                )
 
     def unary(self) -> Indices:
         return np.arange(len(self._map.landmarks)) if self._allowed is None else self._allowed

@@ -62,7 +62,7 @@ class Searcher:
         gathering, expired = search.gathering.seen(view, usable)
         gone, few = {each.serial for each in expired}, usable[: 2 * _MOST_FEATURES]
         rivals = hypotheses.corrected(search.hypotheses, few, gone, self._associator)
-        features, finding = self.features(gathering), Finding()
+        features, finding = self.features(gathering, wary=incumbent is not None), Finding()
         if any(each.dof == 1 for each in usable):
             finding = self._from_partial_readings(gathering, incumbent)
         if finding.winner is not None or not features:
@@ -79,7 +79,7 @@ class Searcher:
         )
         return Search(gathering, ruling.survivors, survey), _finding(ruling, features, gathering)
 
-    def features(self, gathering: Gathering) -> list[Feature]:
+    def features(self, gathering: Gathering, *, wary: bool = False) -> list[Feature]:
         """The best of what has been gathered, the most trustworthy first."""
         full = [each for each in gathering.sightings if each.reading.dof == 2]
         confirmed = [each for each in full if each.is_confirmed]
@@ -93,7 +93,7 @@ class Searcher:
             )
         )
         return [
-            PointFeature(each.serial, now, self._map, each.times_seen)
+            PointFeature(each.serial, now, self._map, each.times_seen, wary=wary)
             if isinstance(now := readings[each.serial], PointReading)
             else WallFeature(each.serial, now, self._map)
             for each in chosen[:_MOST_FEATURES]
@@ -134,7 +134,7 @@ def _finding(ruling: Ruling, features: Sequence[Feature], gathering: Gathering) 
         and _is_firm(leader.belief)
     ):
         return Finding(_cautious(leader.belief), is_incumbent=leader.origin == INCUMBENT)
-    confirmed = {each.serial for each in gathering.sightings if each.is_confirmed}
+    confirmed = {each.serial for each in gathering.sightings if each.times_seen > 1}
     unexplained = [
         each for each in features if each.serial in confirmed - ruling.incumbent_explains
     ]
