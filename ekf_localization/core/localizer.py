@@ -49,6 +49,7 @@ class Localizer:
         self._timeline: Timeline[Situation] | None = None
         self._estimate: Estimate | None = None
         self._estimated: Situation | None = None  # what `_estimate` was worked out from
+        self._next_is_guess = False
         self._configure(landmark_map, settings)
 
     def add_odometry(
@@ -190,6 +191,10 @@ class Localizer:
         if readings:
             self._take(View(int(stamp), len(settings.detectors), readings))
 
+    def doubt_next_odometry(self) -> None:
+        """Its motion is a guess that bridges a jump, so the pose widens as for any jump."""
+        self._next_is_guess = True
+
     def reconfigure(self, settings: Settings) -> None:
         """Take new values of the settings that may change while running."""
         self._configure(self.landmark_map, settings)
@@ -243,7 +248,9 @@ class Localizer:
 
     def _move(self, sample: OdometrySample) -> None:
         assert self._guard is not None and self._timeline is not None
-        before = self._guard.last.pose
+        start, before = self._guard.last[:2]
+        is_guess, self._next_is_guess = self._next_is_guess, False
+        doubt = self._guard.doubt(start, sample.stamp) if is_guess else None
         change = self._guard.accept(sample, self.settings)
         if isinstance(change, Step):
             step = change
@@ -254,6 +261,10 @@ class Localizer:
             )
         else:
             step = self._motion.step(change)
+            if doubt and start + 1 < step.end:
+                # In a step of its own, or the noise learnt for sound odometry would scale it.
+                self._timeline.extend(doubt._replace(end=start + 1), ())
+                step = step._replace(start=start + 1)
         before_views = self._timeline.state
         for review in self._timeline.extend(step, self._queue.due(sample.stamp)):
             self.journal.review(review)

@@ -91,13 +91,18 @@ class OdometryGuard:
         moved = between(last.pose, sample.pose)
         seconds = (sample.stamp - last.stamp) / _SECOND
         if self._is_jump(moved, sample, seconds, settings):
-            position = min(_JUMP_METRES + self._speed * seconds, 10.0)
-            heading = min(_JUMP_RADIANS + self._turn_rate * seconds, math.pi)
-            return Step(last.stamp, sample.stamp, ORIGIN, diagonal(position, heading))
+            return self.doubt(last.stamp, sample.stamp)
         self._speed = min(math.hypot(moved.x, moved.y) / seconds, settings.max_speed)
         self._turn_rate = min(abs(moved.yaw) / seconds, settings.max_turn_rate)
         self._knows_speed = True
         return OdometryChange(last.stamp, sample.stamp, moved, sample.speed, sample.turn_rate)
+
+    def doubt(self, start: int, end: int) -> Step:
+        """What the robot may have done unseen between these stamps, at its recent pace."""
+        seconds = (end - start) / _SECOND
+        position = min(_JUMP_METRES + self._speed * seconds, 10.0)
+        heading = min(_JUMP_RADIANS + self._turn_rate * seconds, math.pi)
+        return Step(start, end, ORIGIN, diagonal(position, heading))
 
     def _is_jump(
         self, moved: Pose, sample: OdometrySample, seconds: float, settings: Settings

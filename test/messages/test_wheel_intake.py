@@ -101,6 +101,14 @@ def test_a_count_that_restarts_or_overflows_does_not_move_the_robot(silence, off
     assert estimate.pose == approx(after(4)) and "the map pose holds" in rig.warnings
 
 
+def test_a_count_that_restarts_widens_the_pose_once():
+    rig = s.Rig(WHEELS)
+    variances = [
+        send(rig, each, RATES * (each if each < 3 else each - 3)).covariance[2, 2] for each in TIMES
+    ]
+    assert list(TIMES[1:][np.diff(variances) > 0.1**2]) == [3]
+
+
 def test_a_stale_or_broken_message_costs_no_travel():
     rig = s.Rig(WHEELS)
     for each in TIMES:
