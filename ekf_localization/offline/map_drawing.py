@@ -44,11 +44,12 @@ def map_points(landmark_map: LandmarkMap) -> Array:
 
 
 def map_layers(landmark_map: LandmarkMap, plot: Plot, wall_colour: str = _WALL_COLOUR) -> list[str]:
-    """The map's elements, without the landmarks that lie outside the plot."""
+    """The map's elements, without what lies outside the plot."""
     walls = _thinned(plot.pixels(_wall_ends(landmark_map)).reshape(-1, 4))
     layers = [svg.segments(walls, stroke=wall_colour, stroke_width=2, stroke_linecap="round")]
     if len(ticks := _side_ticks(landmark_map, plot)):
         layers.append(svg.segments(_thinned(ticks), stroke=wall_colour))
+    layers = [plot.clipped(layers)]
     low, high = zip(plot.x_range, plot.y_range, strict=True)
     positions = landmark_map.positions
     inside = np.flatnonzero(((positions >= low) & (positions <= high)).all(axis=1))

@@ -3,7 +3,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
-from ekf_localization.offline.map_drawing import draw_map
+from ekf_localization.offline.map_drawing import draw_map, map_layers
+from ekf_localization.offline.svg_plot import Plot
 
 
 def find(drawing, tag):
@@ -28,6 +29,13 @@ def test_y_points_up_at_the_scale_of_x():
 def test_walls_alone():
     drawing = draw_map(LandmarkMap(walls=[Wall((0, 0), (1, 0)), Wall((1, 0), (1, 1))]), "")
     assert find(drawing, "path")[-1].get("d").count("L") == 2
+
+
+def test_a_wall_that_leaves_the_plot_is_cut_off_at_its_axes():
+    plot = Plot((0, 1), (0, 1), 100, 100)
+    layers = map_layers(LandmarkMap(walls=[Wall((-9, 0.5), (9, 0.5))]), plot)
+    (viewport,) = find(plot.document(layers, "", "", ""), "svg")
+    assert viewport.get("width") == "100" and viewport[0].get("d").count("L") == 1
 
 
 def test_a_huge_map_is_thinned():
