@@ -173,5 +173,9 @@ def test_the_calibration_file_is_a_parameter_file_without_this_runs_start(replay
 def test_a_real_robots_bag_needs_only_its_map(datasets, tmp_path, name, end):
     bag = datasets / "bags" / name
     replay(bag, bag / "landmarks.yaml", tmp_path)
-    last = rows_in(tmp_path)[-1]
-    assert math.dist((float(last["x"]), float(last["y"])), end) < 0.25
+    rows = rows_in(tmp_path)
+    places = [(float(row["x"]), float(row["y"])) for row in rows]
+    assert math.dist(places[-1], end) < 0.25
+    # The first map has one tag 0.5 m out of place, which must not pull the pose away.
+    assert "lost" not in {row["status"] for row in rows}
+    assert max(map(math.dist, places[400:], places[401:])) < 0.25

@@ -41,8 +41,6 @@ _SHORTEST_BLOCK, _LONGEST_BLOCK = 3, 20
 _SETTLED_AFTER, _ONE_BLOCK_IN = 3000, 3
 # A pose from the search leaves out errors that all readings share, such as their stamps'.
 _SEARCH_MARGIN = diagonal(0.05, 0.05)
-# Odometry has heavy tails too: when views keep failing the gate, the pose's variance doubles.
-_DOUBLING_FAILURES = range(2, 8)
 
 
 class _Moment(NamedTuple):
@@ -160,9 +158,8 @@ class CalibratingFilter:
             for reading, each in zip(view.readings, pairings, strict=True)
             if not isinstance(each, Verdict)
         ]
-        refusals = tuple(each for each in pairings if isinstance(each, Verdict))
-        if not pairs and all(each.outcome != OUTSIDE_GATE for each in refusals):
-            return track, refusals
+        if not pairs:
+            return track, tuple(each for each in pairings if isinstance(each, Verdict))
         scales = known.noise.scales
         places, emptied = assign(known.slots, sensor, [feature for _, feature in pairs])
         state, move = known.state.moved(
@@ -173,10 +170,7 @@ class CalibratingFilter:
         )
         state, judged = update.apply(state, pairs)
         matched = any(each.outcome == ACCEPTED for each in judged)
-        failures = 0 if matched else known.failures + 1
-        # Both arrays were made for this view, so no earlier track shares them.
-        if failures in _DOUBLING_FAILURES and layout.slots:
-            state.covariance[:3, :3] *= 2
+        # The mean was made for this view, so no earlier track shares it.
         terms = state.mean[layout.terms]
         np.minimum(np.maximum(terms, layout.lowest), layout.highest, out=terms)
         values = state.mean.tolist()
@@ -192,7 +186,6 @@ class CalibratingFilter:
             tuple(update.slots),
             sensors,
             known.views + 1,
-            failures,
             records,
             tail_weight(known.tails, judged) if layout.slots else 1.0,
         )

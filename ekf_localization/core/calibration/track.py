@@ -42,7 +42,6 @@ class Knowledge(NamedTuple):
     slots: tuple[Slot, ...]
     sensors: tuple[int, ...] = ()  # those that have matched something
     views: int = 0
-    failures: int = 0  # views in a row in which every paired reading failed the gate
     records: tuple[Record, ...] = ()  # since the noise was last learnt
     tails: float = 1.0
 

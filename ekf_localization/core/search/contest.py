@@ -73,7 +73,11 @@ class Contest:
         beliefs = [] if self._incumbent is None else [self._incumbent]
         rows = self.interpret(beliefs, _SAME_PLACE)
         peak = sum(_log_peak(as_matrix(each.covariance) + _SAME_PLACE) for each in beliefs)
-        return rows, self._evidence.log_likelihoods(rows) + peak
+        # One tag that is not where the map has it is far likelier than a false id, so a pose
+        # that explains something else is not held to the id of one feature that it cannot.
+        evidence = np.array([each.id_evidence for each in self._features])
+        excused = (evidence * (rows.partners == NONE)).max(axis=1) * (rows.matches > 0)
+        return rows, self._evidence.log_likelihoods(rows) + peak + excused
 
     def distinct(
         self, rows: Interpretations, log_weights: Array, most: int
