@@ -28,7 +28,7 @@ _FILTERS: dict[str, Mapping[str, object] | None] = {
     "default": {},
     "estimator: ukf": {"estimator": "ukf"},
 }
-_SEEDS, _SIMULATED_SECONDS = 20, 600
+_SEEDS, _SIMULATED_SECONDS = 12, 600
 _TERMS = (*ODOMETRY_TERMS, *SENSOR_TERMS)
 
 
@@ -71,8 +71,12 @@ def ablation(data: Path) -> None:
 
 def simulated(_: Path) -> None:
     rows = []
-    for name, miscalibrated in (("none", False), ("drawn from the priors", True)):
-        results = in_parallel(_simulate, [(seed, miscalibrated) for seed in range(_SEEDS)])
+    for name, *case in (
+        ("none", False, 0.0),
+        ("drawn from the priors", True, 0.0),
+        ("the same, with jitter in the readings", True, 0.02),
+    ):
+        results = in_parallel(_simulate, [(seed, *case) for seed in range(_SEEDS)])
         ours, plain, misses = zip(*results, strict=True)
         sigmas = np.concatenate(misses)
         rows.append((name, _cell(ours), _cell(plain), f"{(sigmas < 3).sum()} of {len(sigmas)}"))
@@ -112,7 +116,7 @@ def _cell(scores: Sequence[Score]) -> str:
     return f"{rmse:.4f} m, {coverage:.1%}, {nees:.1f}"
 
 
-def _simulate(seed: int, miscalibrated: bool) -> tuple[Score, Score, list[float]]:
+def _simulate(seed: int, miscalibrated: bool, jitter: float) -> tuple[Score, Score, list[float]]:
     """Our score, the plain filter's, and each term's last error in its own sigmas."""
     chance = random.Random(seed)
     errors = {each.name: chance.gauss(0, each.sigma) * miscalibrated for each in _TERMS}
@@ -126,7 +130,7 @@ def _simulate(seed: int, miscalibrated: bool) -> tuple[Score, Score, list[float]
     )
     scenario = dataclasses.replace(
         load_scenario("room"),
-        odometry=OdometrySpec(**odometry),
+        odometry=OdometrySpec(jitter=jitter, **odometry),
         sensor=SensorSpec(**sensor),  # type: ignore[arg-type]
     )
     run = Run("room", scenario.map, list(Simulation(scenario, seed).run(_SIMULATED_SECONDS)))

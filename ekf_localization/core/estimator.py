@@ -38,7 +38,8 @@ class Estimator(Protocol[Track]):
     def pose(self, track: Track) -> Pose:
         """About the belief's pose, and cheaper."""
 
-    def learnt(self, track: Track) -> list[Learnt]: ...
+    def learnt(self, track: Track, time_blur: float) -> list[Learnt]:
+        """`time_blur` adds to the sigma of a stamp error."""
 
     def corrected(self, track: Track | None, view: View) -> View:
         """The view as a sensor without the errors known so far would have given it."""
@@ -69,7 +70,7 @@ class PoseFilter:
     def pose(self, track: Belief) -> Pose:
         return track.pose
 
-    def learnt(self, track: Belief) -> list[Learnt]:
+    def learnt(self, track: Belief, time_blur: float) -> list[Learnt]:
         return []
 
     def corrected(self, track: Belief | None, view: View) -> View:

@@ -35,7 +35,7 @@ UNUSABLE = Innovation(math.inf, 1.0, 0.0, 1.0)
 def predict(belief: Belief, steps: Iterable[Step]) -> Belief:
     """P ← F P Fᵀ + G U Gᵀ for each step; a step brings its G U Gᵀ in the robot's frame."""
     (x, y, yaw), covariance = belief
-    for _, _, (forward, left, turn), noise in steps:
+    for _, _, (forward, left, turn), noise, _ in steps:
         cos, sin = math.cos(yaw), math.sin(yaw)
         dx, dy = cos * forward - sin * left, sin * forward + cos * left
         x, y, yaw = x + dx, y + dy, yaw + turn

@@ -16,6 +16,7 @@ from ekf_localization.core.journal import Journal
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.motion.registry import MOTION_MODELS
+from ekf_localization.core.motion.steadier import Steadier
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.odometry_guard import OdometryGuard, OdometrySample, Timing, is_sane
 from ekf_localization.core.scan_features import ScanFeatures
@@ -46,6 +47,7 @@ class Localizer:
         self._queue = ViewQueue(self.journal)
         self._start = configured_belief(settings)
         self._guard: OdometryGuard | None = None
+        self._steadier = Steadier()
         self._timeline: Timeline[Situation] | None = None
         self._estimate: Estimate | None = None
         self._estimated: Situation | None = None  # what `_estimate` was worked out from
@@ -174,7 +176,11 @@ class Localizer:
     def learnt(self) -> list[Learnt]:
         """The calibration and the noise, as of the last pose that was above suspicion."""
         trusted = self._timeline and self._timeline.state.trusted
-        return [] if trusted is None else self._supervisor.estimator.learnt(trusted)
+        return (
+            []
+            if trusted is None
+            else self._supervisor.estimator.learnt(trusted, self._steadier.time_blur)
+        )
 
     def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose) -> None:
         settings = self.settings
@@ -220,7 +226,7 @@ class Localizer:
 
     def _begin(self, sample: OdometrySample, situation: Situation) -> None:
         span = round(self.settings.history_duration * 1e9)
-        self._guard = OdometryGuard(sample)
+        self._guard, self._steadier = OdometryGuard(sample), Steadier()
         self._timeline = Timeline(self._supervisor, sample.stamp, situation, span)
         for view in self._queue.due(sample.stamp):
             self._take(view)
@@ -261,6 +267,8 @@ class Localizer:
             )
         else:
             step = self._motion.step(change)
+            if self.settings.calibrate:
+                step = self._steadier.steadied(step)
             if doubt and start + 1 < step.end:
                 # In a step of its own, or the noise learnt for sound odometry would scale it.
                 self._timeline.extend(doubt._replace(end=start + 1), ())

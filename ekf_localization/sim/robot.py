@@ -48,6 +48,9 @@ class Robot:
         distance, turn = self.speed * seconds, self.turn_rate * seconds
         read_distance = distance * (1 + errors.distance_error)
         read_turn = turn * (1 + errors.turn_error) + errors.turn_per_metre * distance
+        if errors.jitter:
+            sigma = errors.jitter * math.sqrt(abs(distance) + abs(turn) * spec.track / 2)
+            read_distance, read_turn = gauss(read_distance, sigma), gauss(read_turn, sigma)
         self.odometry.move(read_distance, read_turn)
         self.left += read_distance - read_turn * spec.track / 2
         self.right += read_distance + read_turn * spec.track / 2

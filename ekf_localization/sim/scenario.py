@@ -36,6 +36,7 @@ class OdometrySpec:
     distance_error: float = _signed("", "0.03: it reads distances 3% long.", 0.5)
     turn_error: float = _signed("", "0.03: it reads turns 3% large.", 0.5)
     turn_per_metre: float = _signed("rad/m", "The turn that it reads while going straight.", 1)
+    jitter: float = _amount(0.0, "m/√m", "Noise in the reading itself: of distance, and of turn.")
     crab_angle: float = _signed("rad", "How far left of its heading the robot really goes.", 0.5)
 
 

@@ -66,14 +66,18 @@ class Backlog(NamedTuple):
 
     def _mean_velocity(self, start: int, end: int) -> tuple[float, float, float]:
         forward = left = turn = 0.0
-        for began, ended, (x, y, yaw), _ in reversed(self.steps):
+        for began, ended, (x, y, yaw), _, steady in reversed(self.steps):
             if ended <= start:
                 break
             if began < end:
-                share = (min(ended, end) - max(began, start)) / (ended - began)
-                forward += share * x
-                left += share * (y - x * yaw / 2)
-                turn += share * yaw
+                span = min(ended, end) - max(began, start)
+                share = span / _SECOND if steady else span / (ended - began)
+                ahead, aside, about = steady or (x, y - x * yaw / 2, yaw)
+                forward, left, turn = (
+                    forward + share * ahead,
+                    left + share * aside,
+                    turn + share * about,
+                )
         rate = _SECOND / (end - start)
         return forward * rate, left * rate, turn * rate
 

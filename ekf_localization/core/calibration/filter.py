@@ -98,8 +98,8 @@ class CalibratingFilter:
         x, y, yaw = compose(Pose(*values[:3]), track.backlog.whole.pose)
         return Pose(x, y, yaw - values[MOVING - 1])
 
-    def learnt(self, track: Track) -> list[Learnt]:
-        return describe(track.known, self._layout, self._settings)
+    def learnt(self, track: Track, time_blur: float) -> list[Learnt]:
+        return describe(track.known, self._layout, self._settings, time_blur)
 
     def corrected(self, track: Track | None, view: View) -> View:
         own = self._layout.sensor(view.detector)

@@ -45,13 +45,15 @@ class Learnt(NamedTuple):
     sentence: str
 
 
-def describe(known: Knowledge, layout: Layout, settings: Settings) -> list[Learnt]:
+def describe(
+    known: Knowledge, layout: Layout, settings: Settings, time_blur: float
+) -> list[Learnt]:
     if not (settings.calibrate and known.sensors):
         return []
     used = [settings.sensors[each] for each in known.sensors]
     sigmas = known.state.covariance.diagonal()[layout.terms] ** 0.5
     items = [
-        _term(term, sensor, value, float(sigma))
+        _term(term, sensor, value, math.hypot(sigma, time_blur * (term.name == "stamp_error")))
         for (sensor, term), value, sigma in zip(
             layout.owners, known.values[layout.terms], sigmas, strict=True
         )

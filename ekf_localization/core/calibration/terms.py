@@ -34,8 +34,8 @@ SENSOR_TERMS = (
     Term("bearing_offset", 0.02, "bearings read {} too far {}", _LEFT, "°"),
     Term("stamp_error", 0.15, "stamps are {} {} against the odometry's", ("late", "early"), "ms"),
 )
-# A scanner times light: it has none of a camera's errors of perspective, nor its delays.
-_SCANNER_SIGMAS = {"depth_share": 0.0, "range_tilt": 0.0, "stamp_error": 0.05}
+# A scanner times light: it has none of a camera's errors of scale or perspective, nor its delays.
+_SCANNER_SIGMAS = {"range_error": 0.005, "depth_share": 0.0, "range_tilt": 0.0, "stamp_error": 0.05}
 
 # The state: the pose, the odometry's terms, each sensor's, then two biases for each slot.
 # Its heading is the direction of travel. The crab angle then acts on the sensors alone, just

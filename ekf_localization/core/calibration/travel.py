@@ -47,23 +47,30 @@ class Travel(NamedTuple):
         (x, y, yaw), distance, turned, slopes, noise = self
         dx, dy, tx, ty, ta, vx, vy, va, px, py = slopes
         f0, f1, f2, c0, c1, c2, s0, s1, s2, d0, d1, d2, d3, d4, d5, t0, t1, t2, t3, t4, t5 = noise
-        for start, end, (forward, left, read_turn), (ff, _, fa, ll, la, aa) in steps:
+        for start, end, (forward, left, read_turn), (ff, _, fa, ll, la, aa), steady in steps:
             length = math.hypot(forward, left)
             if not (length or read_turn or aa):
                 continue
             turn = (read_turn - veer * forward) * to_radians
             direction = yaw + (turn - read_turn) / 2
             cos, sin = math.cos(direction), math.sin(direction)
+            # The slopes go by the steadied motion: u forward, v left, w turned.
+            u, v, w = forward, left, read_turn
+            if steady:
+                seconds = (end - start) / 1e9
+                u, w = steady[0] * seconds, steady[2] * seconds
+                v = steady[1] * seconds + u * w / 2
             # Signed like the travel, and fading out as that becomes a turn on the spot.
-            curved = abs(read_turn) * forward / (length + 0.1 * abs(read_turn) + 1e-12)
+            curved = abs(w) * u / (math.hypot(u, v) + 0.1 * abs(w) + 1e-12)
             ahead = forward - per_turn * curved
             ex, ey = (cos * ahead - sin * left) * to_metres, (sin * ahead + cos * left) * to_metres
             # A turn added half-way along the step, seen from the start.
             mx, my = y + ey / 2, -x - ex / 2
-            dx, dy = dx - ex * to_metres, dy - ey * to_metres
-            share = -turn * to_radians
+            ahead, share = u - per_turn * curved, to_metres * to_metres
+            dx, dy = dx - (cos * ahead - sin * v) * share, dy - (sin * ahead + cos * v) * share
+            share = (veer * u - w) * to_radians * to_radians
             tx, ty, ta = tx + mx * share, ty + my * share, ta + share
-            share = -forward * to_radians
+            share = -u * to_radians
             vx, vy, va = vx + mx * share, vy + my * share, va + share
             px, py = px - cos * curved * to_metres, py - sin * curved * to_metres
             x, y, yaw = x + ex, y + ey, yaw + turn

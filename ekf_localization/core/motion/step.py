@@ -15,6 +15,7 @@ class Step(NamedTuple):
     end: int
     displacement: Pose
     noise: Covariance
+    steady: tuple[float, float, float] | None = None  # forward, left and turn, a second
 
     def clipped(self, start: int, end: int) -> Step:
         """The part within these stamps, taking the motion as steady."""
@@ -29,4 +30,5 @@ class Step(NamedTuple):
             end,
             arc_end(forward * share, sideways * share, turn * share),
             (ff * share, fl * share, fa * share, ll * share, la * share, aa * share),
+            self.steady,
         )

@@ -77,7 +77,7 @@ class Gathering(NamedTuple):
 
     def moved(self, steps: Sequence[Step]) -> Gathering:
         pose, (position, yaw) = self.pose, self.drift
-        for _, _, displacement, (ff, _, _, ll, _, aa) in steps:
+        for _, _, displacement, (ff, _, _, ll, _, aa), _ in steps:
             distance, turn = math.hypot(displacement.x, displacement.y), abs(displacement.yaw)
             position += max((ff + ll) / 2, _LEAST_DRIFT * distance)
             yaw += max(aa, _LEAST_DRIFT * (distance + 4 * turn))
