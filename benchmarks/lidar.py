@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.datasets import intel, lego
 from benchmarks.harness import Trace, in_parallel, localize, print_table, run_parts
-from benchmarks.run import SECOND, Run
+from benchmarks.run import SECOND, Run, in_order
 from benchmarks.starts import Start, print_starts, try_start
 from ekf_localization.core.geometry import ORIGIN, Pose, compose, inverse
 from ekf_localization.files.map_file import load_map
@@ -51,11 +51,16 @@ def hall_starts(_: Path) -> None:
 
 def intel_lab(data: Path) -> None:
     rows = []
-    for name, first in (
-        ("even scans in the odd ones' grid", 0),
-        ("odd scans in the even ones'", 1),
+    even = intel_run(data, 0)
+    for name, run in (
+        ("even scans in the odd ones' grid", even),
+        (
+            "the same, before each scan is in",
+            dataclasses.replace(even, events=in_order(even.events)),
+        ),
+        ("odd scans in the even ones' grid", intel_run(data, 1)),
     ):
-        trace, _ = localize(intel_run(data, first))
+        trace, _ = localize(run)
         errors = trace.errors[np.isfinite(trace.errors)]
         rows.append(
             (

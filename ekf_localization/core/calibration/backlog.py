@@ -50,26 +50,29 @@ class Backlog(NamedTuple):
         whole = Travel().extended(_between(self.steps, stamp, now), terms)
         return Backlog(self.steps, stamp, whole=whole)
 
-    def velocity(self, stamp: int) -> tuple[float, float, float]:
+    def velocity(self, stamp: int, *, steadied: bool = False) -> tuple[float, float, float]:
         """Forward, left and turn, a second, around this instant."""
         if not self.steps:
             return 0.0, 0.0, 0.0
         first, last = self.steps[0].start, self.steps[-1].end
         stamp = min(max(stamp, first), last)
         start, end = max(stamp - _VELOCITY_WINDOW, first), min(stamp + _VELOCITY_WINDOW, last)
-        return self._mean_velocity(start, end)
+        return self._mean_velocity(start, end, steadied)
 
     def recent_velocity(self, seconds: float) -> tuple[float, float, float]:
         """The same over this long up to the newest step."""
         end = self.steps[-1].end if self.steps else 0
         return self._mean_velocity(end - max(int(seconds * _SECOND), _VELOCITY_WINDOW // 2), end)
 
-    def _mean_velocity(self, start: int, end: int) -> tuple[float, float, float]:
+    def _mean_velocity(
+        self, start: int, end: int, steadied: bool = False
+    ) -> tuple[float, float, float]:
         forward = left = turn = 0.0
         for began, ended, (x, y, yaw), _, steady in reversed(self.steps):
             if ended <= start:
                 break
             if began < end:
+                steady = steady if steadied else None
                 span = min(ended, end) - max(began, start)
                 share = span / _SECOND if steady else span / (ended - began)
                 ahead, aside, about = steady or (x, y - x * yaw / 2, yaw)

@@ -123,7 +123,8 @@ class CalibratingFilter:
         late = known.values[self._layout.sensor(view.detector).start + STAMP_ERROR]
         shown = view.stamp - round(late * 1e9)
         stamp, travel, seconds = backlog.until(shown, view.stamp, known.values[3:MOVING])
-        timing = Timing.of((view.stamp - stamp) / 1e9, late, backlog.velocity(shown))
+        velocities = backlog.velocity(shown), backlog.velocity(shown, steadied=True)
+        timing = Timing.of((view.stamp - stamp) / 1e9, late, *velocities)
         moment = _Moment(stamp, travel, seconds, timing)
         pairings = self._associator.by_id_alone(view.readings)
         if pairings is not None:
@@ -140,7 +141,8 @@ class CalibratingFilter:
         late, offset = first + STAMP_ERROR, first + BEARING_OFFSET
         seconds = timing.lead - known.values[late]
         belief = shifted(belief, timing.velocity, seconds, covariance.item(late, late))
-        belief = shifted(belief, (0.0, 0.0, 1.0), timing.turned, covariance.item(offset, offset))
+        belief = shifted(belief, (0.0, 0.0, 1.0), 0.0, covariance.item(offset, offset))
+        belief = shifted(belief, timing.rest, 1.0, 0.0)
         _, verdicts = self._associator.associate(belief, self.corrected(track, view).readings)
         return [
             verdict._replace(reading=reading)

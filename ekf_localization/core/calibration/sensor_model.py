@@ -21,18 +21,27 @@ class Timing(NamedTuple):
 
     lead: float  # the view's stamp less the state's, in seconds
     velocity: tuple[float, float, float]  # forward, left, turn
-    turned: float = 0.0  # in that time, besides what `velocity` gives
+    # The motion in that time, besides what `velocity` gives.
+    rest: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     @classmethod
-    def of(cls, lead: float, late: float, velocity: tuple[float, float, float]) -> Timing:
-        """Small turns are kept from saying anything about the stamp error, now `late`.
+    def of(
+        cls, lead: float, late: float, read: Sequence[float], steadied: Sequence[float]
+    ) -> Timing:
+        """Jitter and small turns are kept from saying anything about the stamp error, now `late`.
 
-        They are mostly steering against slip. As they follow the errors of odometry, they would
-        pass for a sensor that sees each turn late.
+        Such turns are mostly steering against slip. As they follow the errors of odometry,
+        they would pass for a sensor that sees each turn late.
         """
-        forward, left, turn = velocity
+        forward, left, turn = steadied
         telling = turn**3 / (turn * turn + _STEERING_RATE**2)
-        return cls(lead, (forward, left, telling), (turn - telling) * (lead - late))
+        seconds = lead - late
+        rest = (
+            (read[0] - forward) * seconds,
+            (read[1] - left) * seconds,
+            (read[2] - telling) * seconds,
+        )
+        return cls(lead, (forward, left, telling), rest)
 
 
 class Expectation(NamedTuple):
@@ -58,10 +67,10 @@ _SILENT = Channel(1.0, NOBODY, 0.0, NOBODY)
 def expect(reading: Reading, feature: Any, timing: Timing, values: Sequence[float]) -> Expectation:
     """`values`: the pose, facing the way of travel; the crab angle; the sensor's terms."""
     x, y, yaw, crab, scale, offset, depth, tilt, bearing_offset, late = values
-    lead, (forward, left, turn), turned = timing
+    lead, (forward, left, turn), (ahead, aside, turned) = timing
     cos, sin, seconds = math.cos(yaw), math.sin(yaw), lead - late
     east, north = cos * forward - sin * left, sin * forward + cos * left
-    dx, dy = east * seconds, north * seconds
+    dx, dy = east * seconds + cos * ahead - sin * aside, north * seconds + sin * ahead + cos * aside
     pose = Pose(x + dx, y + dy, yaw + turn * seconds + turned)
     v0, v1, hx, hy, ha, gx, gy, ga, r0, r1, _ = reading.linearize(pose, feature)
     distance, bearing = reading.range, reading.bearing
