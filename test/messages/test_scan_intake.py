@@ -28,11 +28,13 @@ def started(values=None, landmark_map=ROOM):
     return rig
 
 
-def assert_sees_the_room(rig, within=0.005):
-    """From the origin, each wall's ends lie on one of the room's."""
+def assert_sees_the_room(rig, within=0.005, robot=(0, 0, 0)):
+    """From where the robot is, each wall's ends lie on one of the room's."""
     lines = set()
     for reading in rig.readings:
-        ends = np.array([reading.point(Pose(), each) for each in (reading.first, reading.last)])
+        ends = np.array(
+            [reading.point(Pose(*robot), each) for each in (reading.first, reading.last)]
+        )
         axis = np.ptp(ends, axis=0).argmin()
         lines.add(round(ends[0, axis]))
         assert ends[:, axis] == approx(round(ends[0, axis]), abs=within)
@@ -112,7 +114,7 @@ def test_motion_during_the_sweep_is_undone():
     for seconds, pose in zip(times, poses, strict=True):
         rig.drive(10 + seconds, *pose)
     send(rig, 10, scan_from(*zip(times, poses, strict=True), x=0.3, sweeps=True))
-    assert_sees_the_room(rig)
+    assert_sees_the_room(rig, robot=arc_end(0.05, 0, 0.075))  # at the middle beam
 
 
 @pytest.mark.parametrize(("landmark_map", "walls"), [(ROOM, True), (POLES, False)])

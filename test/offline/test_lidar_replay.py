@@ -119,9 +119,12 @@ def test_a_turtlebot_tracks_on_its_first_scans_until_it_is_picked_up(datasets):
     agreement = first_scans.wheels_against_odometry(bag, until_slip=True)
     assert agreement.travelled > 1 and agreement.largest_distance < 0.03
     assert agreement.turned > 1.5 and agreement.largest_turn < 0.2
-    lifted, last_poses = first_scans.lifted_after(bag), []
+    lifted, last_poses, early_poses = first_scans.lifted_after(bag), [], []
     for values in {}, first_scans.WHEELS:
         found_after, tracked_for, poses = first_scans.track(bag, values)
         assert found_after < 1 and lifted < found_after + tracked_for < lifted + 5
         last_poses.append(poses[max(each for each in poses if each < lifted - 2)])
-    assert math.dist(*last_poses) < 0.1
+        early_poses.append(poses[max(each for each in poses if each < 18)])
+    assert math.dist(*early_poses) < 0.05
+    # The wheels are slipping by now, and pull the heading with them.
+    assert math.dist(*(each[:2] for each in last_poses)) < 0.05
