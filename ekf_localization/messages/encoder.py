@@ -48,7 +48,10 @@ class Encoder:
                 return self._guess(seconds)
             turn = unwrapped
         if seconds > 0:
-            self._rate = turn / seconds
+            # Bunched stamps would give a wild rate, and unwrapping by that would keep it up.
+            known = turn / seconds if self._rate is None else self._rate
+            most = _MOST_ACCELERATION * seconds / self._radius
+            self._rate = min(max(turn / seconds, known - most), known + most)
         return Roll(turn * self._radius)
 
     def _has_restarted(self, angle: float, turn: float, expected: float) -> bool:
