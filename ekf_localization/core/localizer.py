@@ -23,8 +23,9 @@ from ekf_localization.core.scan_features import ScanFeatures
 from ekf_localization.core.scan_readings import pole_reading, wall_reading
 from ekf_localization.core.settings import Settings
 from ekf_localization.core.settings_parser import explain_unknown, parse_settings
+from ekf_localization.core.situation import Situation
 from ekf_localization.core.start_pose import configured_belief, given_belief
-from ekf_localization.core.supervisor import Situation, Supervisor
+from ekf_localization.core.supervisor import Supervisor
 from ekf_localization.core.timeline import Timeline
 from ekf_localization.core.view_queue import ViewQueue
 

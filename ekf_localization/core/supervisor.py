@@ -1,42 +1,25 @@
-"""Decides between tracking and searching: when to doubt the pose, and when to replace it."""
+"""Runs the tracker, and beside it the search while the pose is unknown or in doubt."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ekf_localization.core import candidates
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.calibration.filter import CalibratingFilter
 from ekf_localization.core.detection import View
-from ekf_localization.core.doubt import Doubt
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
 from ekf_localization.core.estimator import Estimator, PoseFilter
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.motion.step import Step
-from ekf_localization.core.search.searcher import Finding, Search, Searcher
+from ekf_localization.core.recovery import Recovery
+from ekf_localization.core.search.searcher import Search, Searcher
 from ekf_localization.core.settings import Settings
+from ekf_localization.core.situation import Situation
 from ekf_localization.core.verdict import GATHERED, UNKNOWN_ID, Review, Verdict
-
-# Being gated out for this long is being lost, even with no better pose on offer.
-_PATIENCE = 1_000_000_000
-
-
-class Situation(NamedTuple):
-    """Everything that a rewind has to restore."""
-
-    track: Any  # the estimator's own; None until a pose is known
-    last_match: int
-    doubt: Doubt = Doubt()
-    search: Search | None = None
-    lost: bool = False
-    # A search that the user asked for gives the old pose no credit.
-    disowned: bool = False
-    # The last track that was above suspicion, for what it had learnt.
-    trusted: Any = None
-    times_found: int = 0
 
 
 class Supervisor:
@@ -50,6 +33,7 @@ class Supervisor:
             else PoseFilter(associator)
         )
         self._searcher = Searcher(associator)
+        self._recovery = Recovery(self.estimator, self._searcher)
         width, height = landmark_map.extent
         self._lost_variance = float(width**2 + height**2) / 12 + 1.0
 
@@ -57,12 +41,9 @@ class Supervisor:
         nowhere = Situation(None, stamp, search=Search())
         return nowhere if start is None else self.placed(nowhere, start, stamp)
 
-    def placed(
-        self, situation: Situation, belief: Belief, stamp: int, *, found: bool = False
-    ) -> Situation:
-        track = self.estimator.start(belief, situation.trusted, found=found)
-        doubt = situation.doubt.cleared()
-        return Situation(track, stamp, doubt, trusted=track, times_found=situation.times_found)
+    def placed(self, situation: Situation, belief: Belief, stamp: int) -> Situation:
+        track = self.estimator.start(belief, situation.trusted, found=False)
+        return situation.on_track(track, stamp)
 
     def distrusted(self, situation: Situation) -> Situation:
         return situation._replace(search=Search(), lost=True, disowned=True)
@@ -98,7 +79,7 @@ class Supervisor:
         else:
             state, verdicts = self._track(state, view)
         if state.search is not None:
-            state = self._search(state, state.search, view)
+            state = self._recovery.observe(state, state.search, view)
         pose = None if state.track is None else self.estimator.pose(state.track)
         return state, Review(view.stamp, view.detector, pose, verdicts)
 
@@ -140,32 +121,3 @@ class Supervisor:
             track, last_match, doubt, search, False, False, trusted, state.times_found
         )
         return after, verdicts
-
-    def _search(self, state: Situation, search: Search, view: View) -> Situation:
-        view = self.estimator.corrected(state.trusted, view)
-        contends = state.track is not None and not state.disowned
-        incumbent = self.estimator.belief(state.track) if contends else None
-        search, finding = self._searcher.observe(search, view, incumbent)
-        if finding.winner is None:
-            lost = state.lost or (
-                state.track is not None and self._is_lost(state, finding, view.stamp)
-            )
-            return state._replace(search=search, lost=lost)
-        if state.track is not None and not state.lost:
-            if not finding.is_incumbent:
-                # Users hear that the pose is lost before it jumps, and the next view must agree.
-                return state._replace(search=search, lost=True)
-            if state.last_match == view.stamp:
-                return self._vindicated(state)
-        found = state.times_found + (not finding.is_incumbent)
-        return self.placed(
-            state._replace(times_found=found), finding.winner, view.stamp, found=True
-        )
-
-    def _vindicated(self, state: Situation) -> Situation:
-        """The pose is right, so what does not match is clutter: expect more of it."""
-        return state._replace(search=None, doubt=state.doubt.excused())
-
-    def _is_lost(self, state: Situation, finding: Finding, stamp: int) -> bool:
-        gated_out = state.doubt.is_utter and stamp - state.last_match > _PATIENCE
-        return finding.incumbent_refuted or (gated_out and finding.contradicted)
