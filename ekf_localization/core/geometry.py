@@ -18,6 +18,8 @@ class Pose(NamedTuple):
 
 
 ORIGIN = Pose()
+# Two components and an angle. A plain tuple is ten times cheaper to make than a `Pose`.
+Triple = tuple[float, float, float]
 
 
 def wrap_angle(angle: float) -> float:
@@ -25,7 +27,7 @@ def wrap_angle(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
-def compose(a_from_b: Pose, b_from_c: Pose) -> Pose:
+def compose(a_from_b: Triple, b_from_c: Triple) -> Pose:
     x, y, yaw = a_from_b
     forward, left, turn = b_from_c
     cos, sin = math.cos(yaw), math.sin(yaw)
@@ -36,14 +38,17 @@ def compose(a_from_b: Pose, b_from_c: Pose) -> Pose:
     )
 
 
-def between(a_from_b: Pose, a_from_c: Pose) -> Pose:
-    """`b_from_c`: where c is, seen from b."""
+def offset_to(a_from_b: Triple, a_from_c: Triple) -> Triple:
+    """Where c is, seen from b."""
     x, y, yaw = a_from_b
-    dx, dy = a_from_c[0] - x, a_from_c[1] - y
-    cos, sin = math.cos(yaw), math.sin(yaw)
-    return Pose(
-        cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(a_from_c[2] - yaw, math.tau)
-    )
+    to_x, to_y, to_yaw = a_from_c
+    dx, dy, cos, sin = to_x - x, to_y - y, math.cos(yaw), math.sin(yaw)
+    return cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(to_yaw - yaw, math.tau)
+
+
+def between(a_from_b: Triple, a_from_c: Triple) -> Pose:
+    """`b_from_c`."""
+    return Pose(*offset_to(a_from_b, a_from_c))
 
 
 def inverse(a_from_b: Pose) -> Pose:
@@ -58,11 +63,10 @@ def arc_factors(turn: float) -> tuple[float, float]:
     return math.sin(turn) / turn, 2 * math.sin(turn / 2) ** 2 / turn
 
 
-def arc_factor_slopes(turn: float) -> tuple[float, float]:
-    """The derivatives of `arc_factors`."""
+def arc_factor_slopes(turn: float, along: float, across: float) -> tuple[float, float]:
+    """The derivatives of `arc_factors`, which gave the last two arguments."""
     if abs(turn) < _SMALL_TURN:
         return -turn / 3, 0.5 - turn * turn / 8
-    along, across = arc_factors(turn)
     return (math.cos(turn) - along) / turn, (math.sin(turn) - across) / turn
 
 
@@ -72,9 +76,20 @@ def arc_end(forward: float, sideways: float, turn: float) -> Pose:
     return Pose(along * forward - across * sideways, across * forward + along * sideways, turn)
 
 
-def arc_to(end: Pose) -> tuple[float, float, float]:
+def arc_to(end: Triple) -> Triple:
     """The inverse of `arc_end`: forward, sideways, turn."""
     x, y, turn = end
     along, across = arc_factors(turn)
     scale = 1 / (along * along + across * across)
     return scale * (along * x + across * y), scale * (along * y - across * x), turn
+
+
+def part_of_arc(end: Triple, share: float) -> Triple:
+    """Where steady motion towards `end` is after this share of the way."""
+    x, y, turn = end
+    half = turn / 2
+    # The shorter chord is the whole one, scaled and turned back.
+    scale = math.sin(half * share) / math.sin(half) if abs(half) > 1e-9 else share
+    back = half * (share - 1)
+    cos, sin = scale * math.cos(back), scale * math.sin(back)
+    return cos * x - sin * y, sin * x + cos * y, turn * share

@@ -12,7 +12,7 @@ from ekf_localization.core.measurement.linearization import Linearization
 from ekf_localization.core.motion.step import Step
 
 # Keeps the covariance positive definite where rounding would leave it only semi-definite.
-_ROUNDING_MARGIN = 1 + 1e-12
+ROUNDING_MARGIN = 1 + 1e-12
 
 
 class Innovation(NamedTuple):
@@ -35,11 +35,12 @@ UNUSABLE = Innovation(math.inf, 1.0, 0.0, 1.0)
 def predict(belief: Belief, steps: Iterable[Step]) -> Belief:
     """P ← F P Fᵀ + G U Gᵀ for each step; a step brings its G U Gᵀ in the robot's frame."""
     (x, y, yaw), covariance = belief
-    for _, _, (forward, left, turn), noise, _ in steps:
+    for step in steps:
+        forward, left, turn = step.displacement
         cos, sin = math.cos(yaw), math.sin(yaw)
         dx, dy = cos * forward - sin * left, sin * forward + cos * left
         x, y, yaw = x + dx, y + dy, yaw + turn
-        covariance = added(carried(covariance, dx, dy), turned(noise, cos, sin))
+        covariance = added(carried(covariance, dx, dy), turned(step.noise, cos, sin))
     return Belief(Pose(x, y, math.remainder(yaw, math.tau)), covariance)
 
 
@@ -104,12 +105,12 @@ def update(belief: Belief, measured: Linearization, innovation: Innovation) -> B
             math.remainder(yaw + ka * v0 + la * v1, math.tau),
         ),
         (
-            (mxx - ex * kx - fx * lx) * _ROUNDING_MARGIN,
+            (mxx - ex * kx - fx * lx) * ROUNDING_MARGIN,
             mxy - ex * ky - fx * ly,
             mxa - ex * ka - fx * la,
-            (myy - ey * ky - fy * ly) * _ROUNDING_MARGIN,
+            (myy - ey * ky - fy * ly) * ROUNDING_MARGIN,
             mya - ey * ka - fy * la,
-            (maa - ea * ka - fa * la) * _ROUNDING_MARGIN,
+            (maa - ea * ka - fa * la) * ROUNDING_MARGIN,
         ),
     )
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import enum
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ekf_localization.core.belief import diagonal
-from ekf_localization.core.geometry import ORIGIN, Pose, between
+from ekf_localization.core.geometry import ORIGIN, Pose, Triple, offset_to
 from ekf_localization.core.landmark_map import MAX_COORDINATE
 from ekf_localization.core.motion.model import OdometryChange
 from ekf_localization.core.motion.step import Step
@@ -24,15 +24,17 @@ _NEAR_ORIGIN = 0.02
 _JUMP_METRES, _JUMP_RADIANS = 0.1, 0.1
 
 
-class OdometrySample(NamedTuple):
+@dataclass(slots=True)
+class OdometrySample:
     stamp: int
     pose: Pose
-    speed: float
-    turn_rate: float
+    speed: float = 0.0
+    turn_rate: float = 0.0
 
 
 class Timing(enum.Enum):
-    NEXT = enum.auto()
+    """What a stamp that does not simply follow the last one means."""
+
     STRAY = enum.auto()
     # The recording or the simulation has begun again, with this sample.
     RESTART = enum.auto()
@@ -59,16 +61,16 @@ class OdometryGuard:
     def __init__(self, first: OdometrySample) -> None:
         self.first = self.last = self._before_last = first
         self.stray: OdometrySample | None = None
-        self._speed = self._turn_rate = 0.0
-        self._knows_speed = False
+        self._change: OdometryChange | None = None  # the last that was no jump
+
+    def is_next(self, sample: OdometrySample) -> bool:
+        return 0 < sample.stamp - self.last.stamp <= _MOST_AHEAD
 
     def timing_of(self, sample: OdometrySample, settings: Settings) -> Timing:
         """One wild stamp must not cost the pose, so a new timeline has to show twice."""
-        if 0 < sample.stamp - self.last.stamp <= _MOST_AHEAD:
-            return Timing.NEXT
         if -_MOST_BACK <= sample.stamp - self.last.stamp <= 0:
             return Timing.STRAY
-        if sample[:2] == self.first[:2]:
+        if sample.stamp == self.first.stamp and sample.pose == self.first.pose:
             return Timing.RESTART
         stray = self.stray
         if stray is None or not 0 < sample.stamp - stray.stamp <= _MOST_AHEAD:
@@ -81,44 +83,54 @@ class OdometryGuard:
             stray.stamp - self.first.stamp
         ) < min(_SECOND, (self.last.stamp - self.first.stamp) // 2)
         seconds = (sample.stamp - stray.stamp) / _SECOND
-        moved_on = not self._is_jump(between(self.last.pose, stray.pose), stray, seconds, settings)
+        moved_on = not self._is_jump(
+            offset_to(self.last.pose, stray.pose), stray, seconds, settings
+        )
         return Timing.CLOCK_SET if moved_on and not from_the_top else Timing.LATE_RESTART
 
-    def accept(self, sample: OdometrySample, settings: Settings) -> OdometryChange | Step:
-        """The change since the last sample; or, for a jump, a step that only adds doubt."""
+    def accept(self, sample: OdometrySample, settings: Settings) -> OdometryChange | None:
+        """The change since the last sample; None for a jump."""
         last = self._before_last = self.last
         self.last, self.stray = sample, None
-        moved = between(last.pose, sample.pose)
-        seconds = (sample.stamp - last.stamp) / _SECOND
-        if self._is_jump(moved, sample, seconds, settings):
-            return self.doubt(last.stamp, sample.stamp)
-        self._speed = min(math.hypot(moved.x, moved.y) / seconds, settings.max_speed)
-        self._turn_rate = min(abs(moved.yaw) / seconds, settings.max_turn_rate)
-        self._knows_speed = True
-        return OdometryChange(last.stamp, sample.stamp, moved, sample.speed, sample.turn_rate)
+        moved = offset_to(last.pose, sample.pose)
+        if self._is_jump(moved, sample, (sample.stamp - last.stamp) / 1e9, settings):
+            return None
+        self._change = OdometryChange(
+            last.stamp, sample.stamp, moved, sample.speed, sample.turn_rate
+        )
+        return self._change
 
-    def doubt(self, start: int, end: int) -> Step:
+    def doubt(self, start: int, end: int, settings: Settings) -> Step:
         """What the robot may have done unseen between these stamps, at its recent pace."""
-        seconds = (end - start) / _SECOND
-        position = min(_JUMP_METRES + self._speed * seconds, 10.0)
-        heading = min(_JUMP_RADIANS + self._turn_rate * seconds, math.pi)
+        seconds, (speed, turn_rate) = (end - start) / _SECOND, self._pace(settings)
+        position = min(_JUMP_METRES + speed * seconds, 10.0)
+        heading = min(_JUMP_RADIANS + turn_rate * seconds, math.pi)
         return Step(start, end, ORIGIN, diagonal(position, heading))
 
+    def _pace(self, settings: Settings) -> tuple[float, float]:
+        if self._change is None:
+            return 0.0, 0.0
+        (x, y, turn), seconds = self._change.displacement, self._change.seconds
+        return (
+            min(math.hypot(x, y) / seconds, settings.max_speed),
+            min(abs(turn) / seconds, settings.max_turn_rate),
+        )
+
     def _is_jump(
-        self, moved: Pose, sample: OdometrySample, seconds: float, settings: Settings
+        self, moved: Triple, sample: OdometrySample, seconds: float, settings: Settings
     ) -> bool:
-        distance, turn = math.hypot(moved.x, moved.y), abs(moved.yaw)
+        distance, turn = math.hypot(moved[0], moved[1]), abs(moved[2])
         if distance <= _SLACK_METRES and turn <= _SLACK_RADIANS:
             return False
-        speed, turn_rate = settings.max_speed, settings.max_turn_rate
-        if self._knows_speed and max(map(abs, sample.pose)) < _NEAR_ORIGIN:
+        if self._change is not None and max(map(abs, sample.pose)) < _NEAR_ORIGIN:
             # A board that restarts is silent for a while, and then reads zero. The time
             # would allow that trip, but the way the robot was moving does not.
-            if distance > 2 * self._speed * seconds + _SLACK_METRES:
+            speed, turn_rate = self._pace(settings)
+            if distance > 2 * speed * seconds + _SLACK_METRES:
                 return True
-            if distance > _SLACK_METRES and turn > 2 * self._turn_rate * seconds + _SLACK_RADIANS:
+            if distance > _SLACK_METRES and turn > 2 * turn_rate * seconds + _SLACK_RADIANS:
                 return True
         return (
-            distance > speed * seconds + _SLACK_METRES
-            or turn > turn_rate * seconds + _SLACK_RADIANS
+            distance > settings.max_speed * seconds + _SLACK_METRES
+            or turn > settings.max_turn_rate * seconds + _SLACK_RADIANS
         )

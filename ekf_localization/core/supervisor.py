@@ -8,11 +8,12 @@ from typing import Any
 
 from ekf_localization.core import candidates
 from ekf_localization.core.association import Associator
-from ekf_localization.core.belief import Belief
+from ekf_localization.core.belief import Belief, added, diagonal
 from ekf_localization.core.calibration.filter import CalibratingFilter
 from ekf_localization.core.detection import View
-from ekf_localization.core.estimate import COASTING, LOST, TRACKING
+from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.estimator import Estimator, PoseFilter
+from ekf_localization.core.geometry import Pose
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.recovery import Recovery
@@ -25,7 +26,7 @@ from ekf_localization.core.verdict import GATHERED, UNKNOWN_ID, Review, Verdict
 class Supervisor:
     def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
         self._map = landmark_map
-        self._coasting_after = settings.coasting_timeout * 1e9
+        self._coasting_after = round(settings.coasting_timeout * 1e9)
         associator = Associator(landmark_map, settings.gate_probability)
         self.estimator: Estimator[Any] = (
             CalibratingFilter(associator, settings)
@@ -35,7 +36,8 @@ class Supervisor:
         self._searcher = Searcher(associator)
         self._recovery = Recovery(self.estimator, self._searcher)
         width, height = landmark_map.extent
-        self._lost_variance = float(width**2 + height**2) / 12 + 1.0
+        spread = math.sqrt((width**2 + height**2) / 12 + 1.0)
+        self._anywhere = diagonal(spread, math.pi / math.sqrt(3))
 
     def begin(self, start: Belief | None, stamp: int) -> Situation:
         nowhere = Situation(None, stamp, search=Search())
@@ -83,20 +85,15 @@ class Supervisor:
         pose = None if state.track is None else self.estimator.pose(state.track)
         return state, Review(view.stamp, view.detector, pose, verdicts)
 
-    def belief(self, situation: Situation) -> Belief | None:
+    def estimate(self, situation: Situation, stamp: int, odom_from_base: Pose) -> Estimate | None:
         if situation.track is None:
             return None
-        belief = self.estimator.belief(situation.track)
-        if not situation.lost:
-            return belief
-        xx, xy, xa, yy, ya, aa = belief.covariance
-        anywhere = self._lost_variance
-        return Belief(belief.pose, (xx + anywhere, xy, xa, yy + anywhere, ya, aa + math.pi**2 / 3))
-
-    def status(self, situation: Situation, stamp: int) -> str:
+        pose, covariance = self.estimator.belief(situation.track)
         if situation.lost:
-            return LOST
-        return COASTING if stamp - situation.last_match > self._coasting_after else TRACKING
+            status, covariance = LOST, added(covariance, self._anywhere)
+        else:
+            status = COASTING if stamp - situation.last_match > self._coasting_after else TRACKING
+        return Estimate(stamp, pose, status, covariance, odom_from_base)
 
     def waiting_for(self, situation: Situation) -> str | None:
         if situation.search is None or (situation.track is not None and not situation.lost):

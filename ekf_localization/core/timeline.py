@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from collections.abc import Sequence
+from typing import Generic, Protocol, TypeVar
 
 from ekf_localization.core.detection import View
-from ekf_localization.core.motion.step import Step
+from ekf_localization.core.motion.step import Step, within
 from ekf_localization.core.verdict import Review
 
 State = TypeVar("State")
@@ -23,12 +23,6 @@ class Process(Protocol[State]):
     def observe(self, state: State, view: View) -> tuple[State, Review]: ...
 
 
-class _Checkpoint(NamedTuple):
-    stamp: int
-    view: View | None
-    state: object  # generic named tuples need Python 3.11
-
-
 class Timeline(Generic[State]):
     def __init__(self, process: Process[State], stamp: int, state: State, span: int) -> None:
         self.process = process
@@ -36,17 +30,18 @@ class Timeline(Generic[State]):
         self.now = stamp
         self.state = state
         self._steps: deque[Step] = deque()
-        self._checkpoints = deque([_Checkpoint(stamp, None, state)])
+        # The state at a stamp, and the view that led to it if one did.
+        self._checkpoints: deque[tuple[int, State, View | None]] = deque([(stamp, state, None)])
 
     @property
     def oldest(self) -> int:
         """The earliest stamp at which a view can still be applied."""
-        return self._checkpoints[0].stamp
+        return self._checkpoints[0][0]
 
-    def extend(self, step: Step, views: Sequence[View]) -> list[Review]:
+    def extend(self, step: Step, views: Sequence[View]) -> Sequence[Review]:
         """Move on by one step, applying on the way these views, which are in order."""
         self._steps.append(step)
-        reviews = [self._apply(view) for view in views]
+        reviews = [self._apply(view) for view in views] if views else ()
         self._advance_to(step.end)
         self._forget()
         return reviews
@@ -55,11 +50,11 @@ class Timeline(Generic[State]):
         """Rewind to the view's stamp, apply it, and replay what came after."""
         head, checkpoints = self.now, self._checkpoints
         later: list[View] = []
-        while checkpoints[-1].stamp > view.stamp:
-            undone = checkpoints.pop().view
+        while checkpoints[-1][0] > view.stamp:
+            _, _, undone = checkpoints.pop()
             if undone is not None:
                 later.append(undone)
-        self.now, _, self.state = checkpoints[-1]  # type: ignore[assignment]
+        self.now, self.state, _ = checkpoints[-1]
         review = self._apply(view)
         for undone in reversed(later):
             self._apply(undone)
@@ -67,40 +62,34 @@ class Timeline(Generic[State]):
         self._forget()
         return review
 
-    def rewrite(self, change: Callable[[State], State]) -> None:
+    def rewrite(self, state: State) -> None:
         """Change the present state. The past no longer leads to it, so it is dropped."""
-        self.state = change(self.state)
+        self.state = state
         self._steps.clear()
-        self._checkpoints = deque([_Checkpoint(self.now, None, self.state)])
+        self._checkpoints = deque([(self.now, state, None)])
 
     def _apply(self, view: View) -> Review:
         self._advance_to(view.stamp)
         self.state, review = self.process.observe(self.state, view)
-        self._checkpoints.append(_Checkpoint(view.stamp, view, self.state))
+        self._checkpoints.append((view.stamp, self.state, view))
         return review
 
     def _advance_to(self, stamp: int) -> None:
         now = self.now
         if stamp == now:
             return
-        steps = []
-        for step in reversed(self._steps):
-            if step.end <= now:
-                break
-            if now <= step.start and step.end <= stamp:
-                steps.append(step)
-            elif step.start < stamp:
-                steps.append(step.clipped(now, stamp))
-        steps.reverse()
-        self.now, self.state = stamp, self.process.advance(self.state, steps)
-        self._checkpoints.append(_Checkpoint(stamp, None, self.state))
+        self.now, self.state = (
+            stamp,
+            self.process.advance(self.state, within(self._steps, now, stamp)),
+        )
+        self._checkpoints.append((stamp, self.state, None))
 
     def _forget(self) -> None:
         checkpoints, steps, horizon = self._checkpoints, self._steps, self.now - self.span
         while len(checkpoints) > 1 and (
-            checkpoints[1].stamp <= horizon or len(checkpoints) > _MAX_CHECKPOINTS
+            checkpoints[1][0] <= horizon or len(checkpoints) > _MAX_CHECKPOINTS
         ):
             checkpoints.popleft()
-        oldest = checkpoints[0].stamp
+        oldest = checkpoints[0][0]
         while steps and steps[0].end <= oldest:
             steps.popleft()

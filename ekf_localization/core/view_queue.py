@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
+from operator import attrgetter
 
 from ekf_localization.core.detection import View
 from ekf_localization.core.journal import Journal
@@ -11,6 +13,7 @@ _MAX_WAITING = 1000
 # Odometry that trails by more than this runs on another clock, and will not catch up.
 _MOST_AHEAD = 10_000_000_000
 _KEPT_FOR_RESTART = 32
+_BY_STAMP = attrgetter("stamp")
 _CLOCK_ADVICE = "check that the detector and the odometry share a clock and use_sim_time"
 
 
@@ -27,19 +30,22 @@ class ViewQueue:
             count = len(self._waiting.pop(0).readings)
             self._journal.drop("ahead_of_odometry", "dropped detections: no odometry", count)
 
-    def due(self, stamp: int) -> list[View]:
+    def due(self, stamp: int) -> Sequence[View]:
         """Give up, in order, the views that odometry at `stamp` has reached."""
         if not self._waiting:
-            return []
-        views, self._waiting = sorted(self._waiting, key=lambda view: view.stamp), []
+            return ()
+        views, self._waiting, reached = self._waiting, [], []
+        views.sort(key=_BY_STAMP)
         for view in views:
-            if view.stamp > stamp + _MOST_AHEAD:
+            if view.stamp <= stamp:
+                reached.append(view)
+            elif view.stamp <= stamp + _MOST_AHEAD:
+                self._waiting.append(view)
+            else:
                 ahead = (view.stamp - stamp) / 1e9
                 text = f"dropped detections {ahead:.1f} s ahead of the odometry; {_CLOCK_ADVICE}"
                 self._journal.drop("ahead_of_odometry", text, len(view.readings))
-            elif view.stamp > stamp:
-                self._waiting.append(view)
-        return [view for view in views if view.stamp <= stamp]
+        return reached
 
     def drop_late(self, view: View, now: int) -> None:
         self._dropped.append(view)

@@ -7,89 +7,95 @@ instant that the last view really showed, and the odometry since then is kept be
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from ekf_localization.core.calibration.travel import Travel
-from ekf_localization.core.motion.step import Step
+from ekf_localization.core.calibration.travel import NO_TRAVEL, Travel
+from ekf_localization.core.geometry import Triple
+from ekf_localization.core.motion.step import Step, within
 
 _SECOND = 1_000_000_000
-# Steps are kept singly for longer than any stamp error, and summed after that.
-_KEPT = 2 * _SECOND
+# Steps are kept singly for longer than any stamp error. Older ones go, this many at a time.
+_KEPT, _BATCH = 2 * _SECOND, 16
 _VELOCITY_WINDOW = _SECOND // 10
+_STILL = (0.0, 0.0, 0.0)
 
 
-class Backlog(NamedTuple):
+@dataclass(slots=True)
+class Backlog:
     steps: tuple[Step, ...] = ()
-    # The state's own instant lies `seconds` and `settled` before `start`.
-    start: int | None = None
-    settled: Travel = Travel()
-    seconds: float = 0.0
-    whole: Travel = Travel()  # from the state to the newest step
+    start: int = 0  # the earliest instant that the state can be brought to
+    # The travel from the state up to `start`, and then up to the end of each later step.
+    travels: tuple[Travel, ...] = (NO_TRAVEL,)
 
-    def extended(self, steps: Sequence[Step], terms: Sequence[float]) -> Backlog:
-        kept, start, settled, seconds, whole = self
-        start = steps[0].start if start is None else start
-        kept = (*kept, *steps)
-        if kept[-1].end - kept[0].end > 2 * _KEPT:
-            old = sum(each.end < kept[-1].end - _KEPT for each in kept)
-            cut = kept[old].start
-            if cut > start:
-                settled = settled.extended(_between(kept, start, cut), terms)
-                start, seconds = cut, seconds + (cut - start) / _SECOND
-            kept = kept[old:]
-        return Backlog(kept, start, settled, seconds, whole.extended(steps, terms))
+    def extended(self, step: Step, terms: Sequence[float]) -> Backlog:
+        steps, travels = self.steps, self.travels
+        start = self.start if steps else step.start
+        if len(steps) > _BATCH and steps[_BATCH].start < step.end - _KEPT:
+            steps = steps[_BATCH:]
+            if start < steps[0].start:
+                start, travels = steps[0].start, travels[-len(steps) - 1 :]
+        travel = travels[-1].extended(step, terms)
+        return Backlog(steps + (step,), start, travels + (travel,))  # noqa: RUF005, for speed
 
-    def until(self, wanted: int, now: int, terms: Sequence[float]) -> tuple[int, Travel, float]:
-        """The reachable instant nearest to `wanted`; the travel and the seconds up to it."""
-        start = now if self.start is None else self.start
-        stamp = min(max(wanted, start), now)
-        travel = self.settled.extended(_between(self.steps, start, stamp), terms)
-        return stamp, travel, self.seconds + (stamp - start) / _SECOND
+    def until(self, wanted: int, now: int, terms: Sequence[float]) -> tuple[int, Travel]:
+        """The reachable instant nearest to `wanted`, and the travel up to it."""
+        steps, travels = self.steps, self.travels
+        if wanted >= now or not steps:
+            return now, travels[-1]
+        if wanted <= self.start:
+            return self.start, travels[0]
+        back = -1
+        while steps[back].start > wanted:
+            back -= 1
+        if steps[back].start == wanted:
+            return wanted, travels[back - 1]
+        return wanted, travels[back - 1].extended(steps[back].clipped(self.start, wanted), terms)
 
     def taken_until(self, stamp: int, now: int, terms: Sequence[float]) -> Backlog:
-        whole = Travel().extended(_between(self.steps, stamp, now), terms)
-        return Backlog(self.steps, stamp, whole=whole)
+        travels = [NO_TRAVEL]
+        for step in within(self.steps, stamp, now):
+            travels.append(travels[-1].extended(step, terms))
+        return Backlog(self.steps, stamp, tuple(travels))
 
-    def velocity(self, stamp: int, *, steadied: bool = False) -> tuple[float, float, float]:
-        """Forward, left and turn, a second, around this instant."""
+    def velocities(self, stamp: int) -> tuple[Triple, Triple]:
+        """Forward, left and turn, a second, around this instant: as read, and steadied."""
         if not self.steps:
-            return 0.0, 0.0, 0.0
+            return _STILL, _STILL
         first, last = self.steps[0].start, self.steps[-1].end
         stamp = min(max(stamp, first), last)
         start, end = max(stamp - _VELOCITY_WINDOW, first), min(stamp + _VELOCITY_WINDOW, last)
-        return self._mean_velocity(start, end, steadied)
-
-    def recent_velocity(self, seconds: float) -> tuple[float, float, float]:
-        """The same over this long up to the newest step."""
-        end = self.steps[-1].end if self.steps else 0
-        return self._mean_velocity(end - max(int(seconds * _SECOND), _VELOCITY_WINDOW // 2), end)
-
-    def _mean_velocity(
-        self, start: int, end: int, steadied: bool = False
-    ) -> tuple[float, float, float]:
-        forward = left = turn = 0.0
-        for began, ended, (x, y, yaw), _, steady in reversed(self.steps):
+        forward = left = turn = steady_forward = steady_left = steady_turn = 0.0
+        for step in reversed(self.steps):
+            began, ended = step.start, step.end
             if ended <= start:
                 break
             if began < end:
-                steady = steady if steadied else None
-                span = min(ended, end) - max(began, start)
-                share = span / _SECOND if steady else span / (ended - began)
-                ahead, aside, about = steady or (x, y - x * yaw / 2, yaw)
-                forward, left, turn = (
-                    forward + share * ahead,
-                    left + share * aside,
-                    turn + share * about,
-                )
-        rate = _SECOND / (end - start)
+                x, y, yaw = step.displacement
+                rate = _SECOND / (ended - began)
+                read = x * rate, (y - x * yaw * 0.5) * rate, yaw * rate
+                span = (ended if ended < end else end) - (began if began > start else start)
+                share = span / (end - start)
+                x, y, yaw = read
+                forward, left, turn = forward + share * x, left + share * y, turn + share * yaw
+                x, y, yaw = step.steady or read
+                steady_forward += share * x
+                steady_left += share * y
+                steady_turn += share * yaw
+        return (forward, left, turn), (steady_forward, steady_left, steady_turn)
+
+    def recent_velocity(self, window: int) -> Triple:
+        """As read, over this many nanoseconds up to the newest step."""
+        if not self.steps:
+            return _STILL
+        start = self.steps[-1].end - window
+        forward = left = turn = 0.0
+        for step in reversed(self.steps):
+            x, y, yaw = step.displacement
+            y -= x * yaw * 0.5
+            if step.start <= start:
+                share = (step.end - start) / (step.end - step.start)
+                forward, left, turn = forward + share * x, left + share * y, turn + share * yaw
+                break
+            forward, left, turn = forward + x, left + y, turn + yaw
+        rate = _SECOND / window
         return forward * rate, left * rate, turn * rate
-
-
-def _between(steps: Sequence[Step], start: int, end: int) -> list[Step]:
-    found = []
-    for step in reversed(steps) if start < end else ():
-        if step.end <= start:
-            break
-        if step.start < end:
-            found.append(step.clipped(start, end))
-    return found[::-1]

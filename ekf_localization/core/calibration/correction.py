@@ -6,137 +6,165 @@ among them wherever it stands in the message.
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ekf_localization.core import kalman
-from ekf_localization.core.arrays import Array
-from ekf_localization.core.calibration.smoother import Measured, Owner
+from ekf_localization.core.arrays import Array, diagonal_of, matrix_of
+from ekf_localization.core.calibration.smoother import Measured, Owners
 from ekf_localization.core.calibration.state import State
-from ekf_localization.core.geometry import arc_end
+from ekf_localization.core.geometry import arc_factors
+from ekf_localization.core.kalman import ROUNDING_MARGIN, UNUSABLE, Innovation
 
 # Beyond this squared distance a reading's noise is taken to be larger, as under heavy tails.
 _SOFT = 9.0
 # A reading that misses the gate by this little still tells of the noise, as if it lay at
 # `_COUNTED_AS`. Leaving it out would shrink the noise, which would reject yet more.
 NEAR_MISS, _COUNTED_AS = 60.0, 20.0
-_ROUNDING_MARGIN = 1 + 1e-12
+
+# Whether a reading passed its gate; its residual and innovation, given the others.
+Judgement = tuple[bool, tuple[float, float], Innovation]
 
 
-class Rows(NamedTuple):
+@dataclass(slots=True)
+class Rows:
     """Linearized readings, two rows each."""
 
     residual: Array
     jacobian: Array
-    noise: Array
-    owners: tuple[Owner, ...]
+    noise: list[float]
+    owners: Owners
     gates: list[float]
+    curvature: Array | None = None  # noise for what is not linear
 
-
-class Judgement(NamedTuple):
-    accepted: bool
-    residual: tuple[float, float]
-    innovation: kalman.Innovation
+    def only(self, places: list[int]) -> Rows:
+        """The readings at these places."""
+        rows = _rows_of(places)
+        return Rows(
+            self.residual[rows],
+            self.jacobian[rows],
+            [self.noise[row] for row in rows],
+            [each for row in rows for each in self.owners[3 * row : 3 * row + 3]],
+            [self.gates[place] for place in places],
+        )
 
 
 def correct(
     state: State, rows: Rows, *, soften: bool
 ) -> tuple[State, list[Judgement], list[Measured]]:
-    residual, jacobian, noise, owners, gates = rows
-    mean, covariance, centre = state
-    cross = covariance.dot(jacobian.T)
-    explained = jacobian.dot(cross)
-    kept, judgements, precision = _gated(residual, explained + noise, gates)
-    records = [
-        _near_miss(rows, place, explained)
-        for place, each in enumerate(judgements)
-        if not each.accepted and each.innovation.distance < NEAR_MISS
-    ]
-    if not kept:
-        return state, judgements, records
-    if len(kept) < len(gates):
-        chosen = _rows_of(kept)
-        residual, jacobian, cross = residual[chosen], jacobian[chosen], cross[:, chosen]
-        noise, explained = noise[np.ix_(chosen, chosen)], explained[np.ix_(chosen, chosen)]
-        owners = tuple(owners[row] for row in chosen)
-    softening = [max(judgements[place].innovation.distance / _SOFT, 1.0) for place in kept]
-    if soften and max(softening) > 1:
-        noise = noise * np.repeat(softening, 2)
-        precision = np.linalg.inv(explained + noise)
-    gain, weighted = cross.dot(precision), precision.dot(residual)
-    # Joseph's form, (I - K H) P (I - K H)ᵀ + K R Kᵀ, with no product of two large matrices.
-    shrunk = covariance - gain.dot(cross.T)
-    covariance = shrunk - (shrunk.dot(jacobian.T) - gain.dot(noise)).dot(gain.T)
-    covariance += covariance.T
-    covariance *= 0.5
-    covariance.flat[:: len(mean) + 1] *= _ROUNDING_MARGIN
-    step = cross.dot(weighted)
-    x, y, turn = step[:3].tolist()
-    # The step is a turn about the centre and a shift; a large one is taken along its arc.
-    step[:3] = arc_end(x - turn * (mean[1] - centre[1]), y + turn * (mean[0] - centre[0]), turn)
-    records.append(Measured(jacobian, gain, precision, weighted, noise.diagonal(), owners))
-    return State(mean + step, covariance, centre), judgements, records
-
-
-def _gated(
-    residual: Array, spread: Array, gates: list[float]
-) -> tuple[list[int], list[Judgement], Array]:
-    """Throw out the worst reading until all pass. Also gives S⁻¹ for those that are left."""
-    kept = list(range(len(gates)))
-    judged: dict[int, Judgement] = {}
-    while kept:
+    cross = state.covariance.dot(rows.jacobian.T)
+    spread = rows.jacobian.dot(cross)
+    if rows.curvature is not None:
+        spread += rows.curvature
+    diagonal = diagonal_of(spread)
+    diagonal += rows.noise
+    precision, weighted, judgements = _judged(rows.residual, spread, rows.gates)
+    records, distances = [], [each[2].distance for each in judgements if each[0]]
+    if len(distances) < len(judgements):
+        kept = _gated(rows, spread, judgements)
+        records = [
+            _near_miss(rows.only([place]), _block(spread, [place]))
+            for place, (accepted, _, innovation) in enumerate(judgements)
+            if not accepted and innovation.distance < NEAR_MISS
+        ]
+        if not kept:
+            return state, judgements, records
+        rows, cross, spread = rows.only(kept), cross[:, _rows_of(kept)], _block(spread, kept)
+        distances = [judgements[place][2].distance for place in kept]
         precision = _inverse(spread)
-        weighted, rows = precision.dot(residual).tolist(), precision.tolist()
-        for order, place in enumerate(kept):
-            judged[place] = _given_the_others(weighted, rows, 2 * order, gates[place])
-        failed = [place for place in kept if not judged[place].accepted]
-        if not failed:
-            break
-        worst = kept.index(max(failed, key=lambda place: judged[place].innovation.distance))
-        del kept[worst]
-        others = _rows_of([order for order in range(len(kept) + 1) if order != worst])
-        residual, spread = residual[others], spread[np.ix_(others, others)]
-    return kept, [judged[place] for place in range(len(gates))], precision
+        weighted = precision.dot(rows.residual)
+    noise = rows.noise
+    if soften and max(distances) > _SOFT:
+        noise = [each * max(distances[row // 2] / _SOFT, 1.0) for row, each in enumerate(noise)]
+        spread = spread + np.diag(np.subtract(noise, rows.noise))
+        precision = _inverse(spread)
+        weighted = precision.dot(rows.residual)
+    gain = cross.dot(precision)
+    records.append(Measured(rows.jacobian, gain, precision, weighted, noise, rows.owners))
+    return _updated(state, cross, spread, gain, weighted), judgements, records
 
 
-def _given_the_others(
-    weighted: list[float], precision: list[list[float]], row: int, gate: float
-) -> Judgement:
-    a, b, d = precision[row][row], precision[row][row + 1], precision[row + 1][row + 1]
-    determinant = a * d - b * b
-    if not (a > 0 and determinant > 0):
-        return Judgement(False, (0.0, 0.0), kalman.UNUSABLE)
-    s00, s01, s11 = d / determinant, -b / determinant, a / determinant
-    w0, w1 = weighted[row : row + 2]
-    v0, v1 = s00 * w0 + s01 * w1, s01 * w0 + s11 * w1
-    innovation = kalman.judge(v0, v1, s00, s01, s11)
-    return Judgement(innovation.distance < gate, (v0, v1), innovation)
+def _updated(state: State, cross: Array, spread: Array, gain: Array, weighted: Array) -> State:
+    # Joseph's form multiplied out, P - K Cᵀ - C Kᵀ + K S Kᵀ, is the symmetric part of this.
+    covariance = (gain.dot(spread) - cross - cross).dot(gain.T)
+    covariance += state.covariance
+    covariance = covariance.T.copy() + covariance
+    covariance *= _halves(len(covariance))
+    step = cross.dot(weighted)
+    mean = state.mean + step
+    # The step is a turn about the centre and a shift; a large one is taken along its arc.
+    x, y, turn = state.mean.item(0), state.mean.item(1), step.item(2)
+    dx = step.item(0) - turn * (y - state.centre[1])
+    dy = step.item(1) + turn * (x - state.centre[0])
+    along, across = arc_factors(turn)
+    mean[0], mean[1] = x + along * dx - across * dy, y + across * dx + along * dy
+    return State(mean, covariance, state.centre)
 
 
-def _near_miss(rows: Rows, place: int, explained: Array) -> Measured:
-    own = slice(2 * place, 2 * place + 2)
-    precision = _inverse(explained[own, own] + rows.noise[own, own])
-    weighted = precision.dot(rows.residual[own])
-    weighted *= math.sqrt(_COUNTED_AS / max(weighted.dot(rows.residual[own]), _COUNTED_AS))
-    no_gain = np.zeros((rows.jacobian.shape[1], 2))
-    return Measured(
-        rows.jacobian[own],
-        no_gain,
-        precision,
-        weighted,
-        rows.noise.diagonal()[own],
-        rows.owners[own],
-    )
+@functools.cache
+def _halves(size: int) -> Array:
+    return np.where(np.eye(size), ROUNDING_MARGIN / 2, 0.5)
+
+
+def _gated(rows: Rows, spread: Array, judgements: list[Judgement]) -> list[int]:
+    """Throw out the worst reading, and judge the others anew, until all that are left pass."""
+    kept = list(range(len(judgements)))
+    while failed := [place for place in kept if not judgements[place][0]]:
+        kept.remove(max(failed, key=lambda place: judgements[place][2].distance))
+        if kept:
+            gates = [rows.gates[place] for place in kept]
+            *_, anew = _judged(rows.residual[_rows_of(kept)], _block(spread, kept), gates)
+            for place, judgement in zip(kept, anew, strict=True):
+                judgements[place] = judgement
+    return kept
+
+
+def _judged(
+    residual: Array, spread: Array, gates: list[float]
+) -> tuple[Array, Array, list[Judgement]]:
+    """S⁻¹, that times the residual, and each reading as all the others would have it."""
+    precision = _inverse(spread)
+    weighted = precision.dot(residual)
+    pulls, item, judgements, row = weighted.tolist(), precision.item, [], 0
+    for gate in gates:
+        a, b, d = item(row, row), item(row, row + 1), item(row + 1, row + 1)
+        w0, w1, determinant = pulls[row], pulls[row + 1], a * d - b * b
+        row += 2
+        if a > 0 and determinant > 1e-13 * a * d:
+            s00, s01, s11 = d / determinant, -b / determinant, a / determinant
+            v0, v1 = s00 * w0 + s01 * w1, s01 * w0 + s11 * w1
+            distance = v0 * w0 + v1 * w1
+            judgements.append((distance < gate, (v0, v1), Innovation(distance, s00, s01, s11)))
+        else:
+            judgements.append((False, (0.0, 0.0), UNUSABLE))
+    return precision, weighted, judgements
+
+
+def _near_miss(rows: Rows, spread: Array) -> Measured:
+    precision = _inverse(spread)
+    weighted = precision.dot(rows.residual)
+    weighted *= math.sqrt(_COUNTED_AS / max(weighted.dot(rows.residual), _COUNTED_AS))
+    no_gain = np.zeros(rows.jacobian.T.shape)
+    return Measured(rows.jacobian, no_gain, precision, weighted, rows.noise, rows.owners)
 
 
 def _inverse(spread: Array) -> Array:
+    """Zero where rounding has swallowed the noise, which makes every reading unusable."""
     try:
-        return np.asarray(np.linalg.inv(spread))
-    except np.linalg.LinAlgError:
-        # Rounding has swallowed the noise. No precision makes every reading unusable.
+        if len(spread) > 2:
+            return np.asarray(np.linalg.inv(spread))
+        (a, b), (_, d) = spread.tolist()
+        scale = 1 / (a * d - b * b)
+        return matrix_of((d * scale, -b * scale, -b * scale, a * scale), 2)
+    except (np.linalg.LinAlgError, ZeroDivisionError):
         return np.zeros_like(spread)
+
+
+def _block(spread: Array, places: list[int]) -> Array:
+    rows = _rows_of(places)
+    return spread.take(rows, axis=0).take(rows, axis=1)
 
 
 def _rows_of(places: list[int]) -> list[int]:

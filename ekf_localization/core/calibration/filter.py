@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +12,20 @@ from ekf_localization.core.calibration import sensor_model, smoother
 from ekf_localization.core.calibration.backlog import Backlog
 from ekf_localization.core.calibration.learnt import Learnt, describe
 from ekf_localization.core.calibration.linearizer import Linearizer
-from ekf_localization.core.calibration.noise import Noise
+from ekf_localization.core.calibration.noise import Noise, channels
+from ekf_localization.core.calibration.outlook import as_estimated, outgoing
 from ekf_localization.core.calibration.sensor_model import Timing
-from ekf_localization.core.calibration.slots import Slot, assign
-from ekf_localization.core.calibration.smoother import Moved, Record
+from ekf_localization.core.calibration.slots import Slots
+from ekf_localization.core.calibration.smoother import Record
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.calibration.tails import tail_weight
-from ekf_localization.core.calibration.terms import BEARING_OFFSET, MOVING, STAMP_ERROR, Layout
-from ekf_localization.core.calibration.track import (
-    Knowledge,
-    Track,
-    belief_after,
-    outgoing,
-    shifted,
-)
+from ekf_localization.core.calibration.terms import BEARING_OFFSET, CRAB, STAMP_ERROR, Layout
+from ekf_localization.core.calibration.track import Knowledge, Track
 from ekf_localization.core.calibration.travel import Travel, exempted
 from ekf_localization.core.calibration.unscented import UnscentedLinearizer
-from ekf_localization.core.calibration.view_update import ViewUpdate, noise_group
+from ekf_localization.core.calibration.view_update import Paired, ViewUpdate
 from ekf_localization.core.detection import View
-from ekf_localization.core.geometry import Pose, compose
+from ekf_localization.core.geometry import ORIGIN, Pose, compose
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.settings import Settings
 from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
@@ -43,13 +37,8 @@ _SETTLED_AFTER, _ONE_BLOCK_IN = 3000, 3
 _SEARCH_MARGIN = diagonal(0.05, 0.05)
 
 
-class _Moment(NamedTuple):
-    """The instant that a view really shows, as near as the state can be brought to it."""
-
-    stamp: int
-    travel: Travel
-    seconds: float
-    timing: Timing
+# The instant that a view really shows, as near as the state can be brought to it.
+_Moment = tuple[int, Travel, Timing]
 
 
 class CalibratingFilter:
@@ -59,93 +48,93 @@ class CalibratingFilter:
         self._associator, self._settings = associator, settings
         self._layout, self._groups = Layout(settings), 1 + len(settings.sensors)
         self._linearizer = UnscentedLinearizer() if settings.estimator == "ukf" else Linearizer()
-        self._parts = associator, self._layout, self._linearizer
 
     def start(self, belief: Belief, previous: Track | None, *, found: bool) -> Track:
-        layout, known = self._layout, previous and previous.known
+        layout, known = self._layout, previous[0] if previous else None
         sensors = known.sensors if known else ()
         shared = []
         if found:
             belief = Belief(belief.pose, added(belief.covariance, _SEARCH_MARGIN))
-            shared = [layout.sensor(each).start + BEARING_OFFSET for each in sensors[:1] or (0,)]
+            shared = [layout.firsts[sensors[0] if sensors else 0] + BEARING_OFFSET]
         state = State.at(belief, known.state if known else None, layout, shared)
         noise = Noise.initial(self._groups, learning=self._settings.calibrate)
         if known:
             # The pose may have been lost because the noise has grown.
             noise = known.noise.reopened(noise) if found else known.noise
-        values = state.mean.tolist()
-        block, late = outgoing(state, values, (), layout)
-        slots, views = (Slot(),) * layout.slots, known.views if known and not found else 0
-        tails = known.tails if known else 1.0
-        return Track(
-            Knowledge(state, values, block, late, noise, slots, sensors, views=views, tails=tails)
-        )
+        values, slots = state.mean.tolist(), Slots.empty(layout.slots)
+        outlook = as_estimated(state, values, noise.scales, 0.0, 0.0)
+        views, tails = known.views if known and not found else 0, known.tails if known else 1.0
+        terms = values[3:CRAB]
+        known = Knowledge(state, values, terms, outlook, noise, slots, sensors, views, (), tails)
+        return known, Backlog()
 
     def on_new_clock(self, track: Track) -> Track:
-        whole = track.backlog.whole
-        return Track(track.known, Backlog(settled=whole, whole=whole))
+        known, backlog = track
+        return known, Backlog(travels=backlog.travels[-1:])
 
     def predict(self, track: Track, steps: Sequence[Step]) -> Track:
         known, backlog = track
-        steps = [exempted(each, known.noise.scales) for each in steps]
-        return Track(known, backlog.extended(steps, known.values[3:MOVING]))
+        for step in steps:
+            backlog = backlog.extended(exempted(step, known.noise.scales), known.odometry_terms)
+        return known, backlog
 
     def belief(self, track: Track) -> Belief:
-        return track.belief(self._linearizer)
+        outlook, backlog = track[0].outlook, track[1]
+        velocity = backlog.recent_velocity(outlook.window) if outlook.window else ORIGIN
+        return outlook.after(backlog.travels[-1], velocity, self._linearizer)
 
     def pose(self, track: Track) -> Pose:
-        values = track.known.values
-        x, y, yaw = compose(Pose(*values[:3]), track.backlog.whole.pose)
-        return Pose(x, y, yaw - values[MOVING - 1])
+        outlook, backlog = track[0].outlook, track[1]
+        x, y, yaw = compose(outlook.pose, backlog.travels[-1].pose)
+        return Pose(x, y, yaw - outlook.crab)
 
     def learnt(self, track: Track, time_blur: float) -> list[Learnt]:
-        return describe(track.known, self._layout, self._settings, time_blur)
+        return describe(track[0], self._layout, self._settings, time_blur)
 
     def corrected(self, track: Track | None, view: View) -> View:
         own = self._layout.sensor(view.detector)
         if track is None:
             terms = [0.0, 0.0, 0.0, *self._layout.start_values.tolist()][own]
-            variances, scales = (
-                [0.0] * len(terms),
-                Noise.initial(self._groups, learning=False).scales,
-            )
+            variances = [0.0] * len(terms)
+            scales = Noise.initial(self._groups, learning=False).scales
         else:
-            terms, scales = track.known.values[own], track.known.noise.scales
-            variances = track.known.state.covariance.diagonal()[own].tolist()
-        readings = []
-        for each in view.readings:
-            noise = sensor_model.channels(each, scales, noise_group(each, view.detector))
-            readings.append(sensor_model.corrected(each, terms, variances, noise))
+            known, _ = track
+            terms, scales = known.values[own], known.noise.scales
+            variances = known.state.covariance.diagonal()[own].tolist()
+        readings = [
+            sensor_model.corrected(each, terms, variances, channels(each, scales, view.detector))
+            for each in view.readings
+        ]
         return View(view.stamp, view.detector, tuple(readings))
 
     def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]:
         known, backlog = track
-        late = known.values[self._layout.sensor(view.detector).start + STAMP_ERROR]
+        late = known.values[self._layout.firsts[view.detector] + STAMP_ERROR]
         shown = view.stamp - round(late * 1e9)
-        stamp, travel, seconds = backlog.until(shown, view.stamp, known.values[3:MOVING])
-        velocities = backlog.velocity(shown), backlog.velocity(shown, steadied=True)
-        timing = Timing.of((view.stamp - stamp) / 1e9, late, *velocities)
-        moment = _Moment(stamp, travel, seconds, timing)
+        stamp, travel = backlog.until(shown, view.stamp, known.odometry_terms)
+        timing = Timing.of((view.stamp - stamp) / 1e9, late, *backlog.velocities(shown))
+        moment = stamp, travel, timing
         pairings = self._associator.by_id_alone(view.readings)
         if pairings is not None:
             after, verdicts = self._apply(track, view, pairings, moment)
-            if _is_settled(verdicts):
+            if len(verdicts) == 1 or _is_settled(verdicts):
                 return after, verdicts
         return self._apply(track, view, self._associate(track, view, moment), moment)
 
     def _associate(self, track: Track, view: View, moment: _Moment) -> list[int | Verdict]:
-        known, timing = track.known, moment.timing
-        covariance = known.state.covariance
-        belief = belief_after(known, covariance[:MOVING, :MOVING], moment.travel, self._linearizer)
-        first = self._layout.sensor(view.detector).start
+        (known, _), (_, travel, timing) = track, moment
+        first, covariance = self._layout.firsts[view.detector], known.state.covariance
         late, offset = first + STAMP_ERROR, first + BEARING_OFFSET
         seconds = timing.lead - known.values[late]
-        belief = shifted(belief, timing.velocity, seconds, covariance.item(late, late))
-        belief = shifted(belief, (0.0, 0.0, 1.0), 0.0, covariance.item(offset, offset))
-        belief = shifted(belief, timing.rest, 1.0, 0.0)
+        outlook = as_estimated(
+            known.state, known.values, known.noise.scales, seconds, covariance.item(late, late)
+        )
+        pose, spread = outlook.after(travel, timing.velocity, self._linearizer)
+        spread = added(spread, diagonal(0.0, covariance.item(offset, offset) ** 0.5))
+        belief = Belief(compose(pose, timing.rest), spread)
         _, verdicts = self._associator.associate(belief, self.corrected(track, view).readings)
         return [
-            verdict._replace(reading=reading)
+            Verdict(reading, *verdict[1:])
             if verdict.landmark is None or verdict.outcome != ACCEPTED
             else verdict.landmark
             for verdict, reading in zip(verdicts, view.readings, strict=True)
@@ -154,59 +143,50 @@ class CalibratingFilter:
     def _apply(
         self, track: Track, view: View, pairings: Sequence[int | Verdict], moment: _Moment
     ) -> tuple[Track, tuple[Verdict, ...]]:
-        known, layout, sensor = track.known, self._layout, view.detector
+        (known, backlog), (stamp, travel, timing) = track, moment
         pairs = [
-            (reading, each)
-            for reading, each in zip(view.readings, pairings, strict=True)
+            (view.readings[place], each)
+            for place, each in enumerate(pairings)
             if not isinstance(each, Verdict)
         ]
-        if not pairs:
-            return track, tuple(each for each in pairings if isinstance(each, Verdict))
-        scales = known.noise.scales
-        places, emptied = assign(known.slots, sensor, [feature for _, feature in pairs])
-        state, move = known.state.moved(
-            moment.travel, moment.seconds, scales, emptied, layout, self._linearizer
-        )
-        update = ViewUpdate(
-            self._parts, sensor, moment.timing, scales, known.slots, places, known.views
-        )
-        state, judged = update.apply(state, pairs)
-        matched = any(each.outcome == ACCEPTED for each in judged)
+        judged: list[Verdict] = []
+        if pairs:
+            known, judged = self._updated(known, view.detector, pairs, travel, timing)
+            track = known, backlog.taken_until(stamp, view.stamp, known.odometry_terms)
+        if len(pairs) < len(pairings):
+            results = iter(judged)
+            judged = [each if isinstance(each, Verdict) else next(results) for each in pairings]
+        return track, tuple(judged)
+
+    def _updated(
+        self, known: Knowledge, sensor: int, pairs: Paired, travel: Travel, timing: Timing
+    ) -> tuple[Knowledge, list[Verdict]]:
+        layout, linearizer, scales = self._layout, self._linearizer, known.noise.scales
+        slots, emptied = known.slots.taken([(sensor, each) for _, each in pairs], known.views)
+        state, move = known.state.moved(travel, scales, emptied, layout, linearizer)
+        update = ViewUpdate(self._associator, layout, linearizer, sensor, timing, scales, slots)
+        state, verdicts, measured = update.apply(state, pairs)
         # The mean was made for this view, so no earlier track shares it.
         terms = state.mean[layout.terms]
         np.minimum(np.maximum(terms, layout.lowest), layout.highest, out=terms)
-        values = state.mean.tolist()
-        sensors = (
-            known.sensors if sensor in known.sensors or not matched else (*known.sensors, sensor)
-        )
-        noise, records = self._learn(known, move, update)
-        known = Knowledge(
-            state,
-            values,
-            *outgoing(state, values, sensors, layout),
-            noise,
-            tuple(update.slots),
-            sensors,
-            known.views + 1,
-            records,
-            tail_weight(known.tails, judged) if layout.slots else 1.0,
-        )
-        backlog = track.backlog.taken_until(moment.stamp, view.stamp, values[3:MOVING])
-        results = iter(judged)
-        verdicts = tuple(each if isinstance(each, Verdict) else next(results) for each in pairings)
-        return Track(known, backlog), verdicts
+        values, sensors = state.mean.tolist(), known.sensors
+        if sensor not in sensors and any(each.outcome == ACCEPTED for each in verdicts):
+            sensors = (*sensors, sensor)
+        noise, records = self._learn(known, (move, slots.owners, measured))
+        tails = tail_weight(known.tails, verdicts) if layout.slots else 1.0
+        outlook = outgoing(state, values, noise.scales, sensors, tails, layout)
+        views = known.views + 1
+        return Knowledge(
+            state, values, values[3:CRAB], outlook, noise, slots, sensors, views, records, tails
+        ), verdicts
 
-    def _learn(
-        self, known: Knowledge, move: Moved, update: ViewUpdate
-    ) -> tuple[Noise, tuple[Record, ...]]:
+    def _learn(self, known: Knowledge, record: Record) -> tuple[Noise, tuple[Record, ...]]:
         noise, views = known.noise, known.views
         resting = views > _SETTLED_AFTER and views // _LONGEST_BLOCK % _ONE_BLOCK_IN
         if not self._settings.calibrate or (resting and not known.records):
             return noise, ()
-        owners = tuple(owner for slot in update.slots for owner in slot.owners)
-        records = (*known.records, Moved(*move[:4], owners), *update.records)
-        block = min(_SHORTEST_BLOCK + views // 4, _LONGEST_BLOCK)
-        if len(records) < block or sum(isinstance(each, Moved) for each in records) < block:
+        records = (*known.records, record)
+        if len(records) < min(_SHORTEST_BLOCK + views // 4, _LONGEST_BLOCK):
             return noise, records
         return noise.learnt_from(*smoother.tally(records, noise.scales, self._layout.size)), ()
 

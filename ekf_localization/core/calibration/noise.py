@@ -7,12 +7,15 @@ slope of the likelihood, and their ratio moves the scale towards its maximum.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.calibration.travel import NOISE_PARTS
+from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.wall import WallReading
 
 # A group is one kind of reading from one sensor. Its scales: (white, lasting) × (the first row,
 # the second) × (the two shapes that the reading gives for that row).
@@ -26,6 +29,24 @@ _ODOMETRY_LOWEST, _HIGHEST = 0.01, 100.0
 _FIRST_MEMORY, _LEAST_MEMORY, _MOST_MEMORY, _MEMORY_GROWTH = 2.0, 0.5, 100.0, 0.1
 _BLOCKS_REMEMBERED = 30
 _MOST_CHANGE = 3.0
+
+
+# The noise in one row of a reading: the place of its first scale; then the two white variances,
+# and the two lasting ones.
+Channel = tuple[int, float, float, float, float]
+# A row that is not measured. Its scale is one that `tally` takes from the odometry alone.
+_SILENT: Channel = (0, 1.0, 0.0, 0.0, 0.0)
+
+
+def channels(reading: Reading, scales: Sequence[float], sensor: int) -> tuple[Channel, Channel]:
+    """Walls have the first group of scales, and each sensor's points one of the rest."""
+    first = Noise.group(0 if isinstance(reading, WallReading) else 1 + sensor)
+    a, b, c, d = reading.noise_shapes()
+    w0, w1, w2, w3, l0, l1, l2, l3 = scales[first : first + GROUP_SIZE]
+    return (
+        _SILENT if reading.range is None else (first, a * w0, b * w1, a * l0, b * l1),
+        _SILENT if reading.bearing is None else (first + 2, c * w2, d * w3, c * l2, d * l3),
+    )
 
 
 class Noise(NamedTuple):

@@ -7,70 +7,84 @@ of sources.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array
+from ekf_localization.core.arrays import Array, matrix_of
 from ekf_localization.core.calibration.travel import NOISE_PARTS
 
-# The first of the two scales behind one variance, and the share that each has in it.
-Owner = tuple[int, float, float]
-NOBODY: Owner = (0, 0.0, 0.0)
+# Three numbers for each variance: the first of the two scales behind it, and their shares in it.
+Owners = list[float]
+NOBODY = (0, 0.0, 0.0)
+_ROWS, _COLUMNS = np.triu_indices(3)
+_TIMES_IN_MATRIX = np.where(_ROWS == _COLUMNS, 1, 2)
 
 
-class Moved(NamedTuple):
+@dataclass(slots=True)
+class Moved:
     """A prediction, as the backward pass needs it."""
 
     transition: Array
-    lift: Array  # 3×3, from the travel's error to the pose's
-    parts: tuple[tuple[float, ...], ...]
+    lift: tuple[float, ...]  # 3×3, from the travel's error to the pose's
+    parts: tuple[float, ...]  # of the travel's noise
     renewal: Array  # the variance added to each bias
-    bias_owners: tuple[Owner, ...]
 
 
-class Measured(NamedTuple):
+@dataclass(slots=True)
+class Measured:
     """An update, as the backward pass needs it."""
 
     jacobian: Array
     gain: Array
     precision: Array  # S⁻¹
     weighted: Array  # S⁻¹ times the residual
-    variances: Array
-    owners: tuple[Owner, ...]
+    variances: list[float]
+    owners: Owners
 
 
-Record = Moved | Measured
+# One view: the prediction up to it, the owners of the biases, and its updates.
+Record = tuple[Moved, Owners, list[Measured]]
 
 
 def tally(records: Sequence[Record], scales: Sequence[float], size: int) -> tuple[Array, Array]:
     """Per scale, the squared smoothed noise and its expected value, in units of its variance."""
     pull, stiffness = np.zeros(size), np.zeros((size, size))
-    owners: list[Owner] = []
-    squares, dues, variances, moves = [], [], [], []
-    for record in reversed(records):
-        if isinstance(record, Measured):
-            jacobian, gain, precision, weighted, variance, owned_by = record
-            error = weighted - pull.dot(gain)
+    pulls, stiffnesses = np.empty((len(records), size)), np.empty((len(records), size, size))
+    errors, dues = [], []
+    variances: list[float] = []
+    owners: Owners = []
+    for place in reversed(range(len(records))):
+        moved, _, updates = records[place]
+        for update in reversed(updates):
+            jacobian, gain = update.jacobian, update.gain
+            error = update.weighted - pull.dot(gain)
             stiff_gain = stiffness.dot(gain)
-            due = precision + gain.T.dot(stiff_gain)
+            due = update.precision + gain.T.dot(stiff_gain)
             pull = pull + error.dot(jacobian)
-            half = (jacobian.T.dot(0.5 * due) - stiff_gain).dot(jacobian)
-            stiffness = stiffness + half + half.T
-            squares.append(error)
+            half = (jacobian.T.dot(due * 0.5) - stiff_gain).dot(jacobian)
+            stiffness = stiffness + half
+            stiffness += half.T
+            errors.append(error)
             dues.append(due.diagonal())
-        else:
-            transition, lift, parts, variance, owned_by = record
-            squares.append(pull[-len(variance) :])
-            dues.append(stiffness.diagonal()[-len(variance) :])
-            moves.append((pull[:3], stiffness[:3, :3], lift, parts))
-            pull, stiffness = pull.dot(transition), transition.T.dot(stiffness).dot(transition)
-        variances.append(variance)
-        owners += owned_by
-    weight, table = np.concatenate(variances), np.array(owners)
-    shown = _shared_out(weight * np.concatenate(squares) ** 2, table, len(scales))
+            variances += update.variances
+            owners += update.owners
+        pulls[place], stiffnesses[place] = pull, stiffness
+        transition = moved.transition
+        pull, stiffness = pull.dot(transition), transition.T.dot(stiffness).dot(transition)
+    moves = [moved for moved, _, _ in records]
+    for _, of_biases, _ in records:
+        owners += of_biases
+    biases = slice(-len(moves[0].renewal), None)
+    errors.append(pulls[:, biases].ravel())
+    dues.append(stiffnesses.diagonal(axis1=1, axis2=2)[:, biases].ravel())
+    weight = np.concatenate([variances, *(each.renewal for each in moves)])
+    table = matrix_of(owners, 3)
+    shown = _shared_out(weight * np.concatenate(errors) ** 2, table, len(scales))
     expected = _shared_out(weight * np.concatenate(dues), table, len(scales))
-    shown[:NOISE_PARTS], expected[:NOISE_PARTS] = _of_odometry(moves) * scales[:NOISE_PARTS]
+    of_odometry = _of_odometry(moves, pulls[:, :3], stiffnesses[:, :3, :3])
+    shown[:NOISE_PARTS], expected[:NOISE_PARTS] = of_odometry * scales[:NOISE_PARTS]
     return shown, expected
 
 
@@ -80,12 +94,12 @@ def _shared_out(amounts: Array, owners: Array, count: int) -> Array:
     return np.asarray(np.bincount(places, shares, count))
 
 
-def _of_odometry(moves: Sequence[tuple[Array, Array, Array, Sequence[Sequence[float]]]]) -> Array:
-    pulls, stiffnesses, lifts, parts = (np.array(column) for column in zip(*moves, strict=True))
+def _of_odometry(moves: Sequence[Moved], pulls: Array, stiffnesses: Array) -> Array:
+    lifts = matrix_of([value for each in moves for value in each.lift], 3).reshape(-1, 3, 3)
+    parts = matrix_of(list(chain.from_iterable(each.parts for each in moves)), 6)
     lifted = pulls[:, None, :] @ lifts
-    both = np.stack(
+    both = np.array(
         (lifted.transpose(0, 2, 1) @ lifted, lifts.transpose(0, 2, 1) @ stiffnesses @ lifts)
     )
-    rows, columns = np.triu_indices(3)
-    triangles = both[:, :, rows, columns] * np.where(rows == columns, 1, 2)
-    return np.asarray(np.einsum("kmt,mpt->kp", triangles, parts))
+    triangles = both[:, :, _ROWS, _COLUMNS] * _TIMES_IN_MATRIX
+    return np.asarray(np.einsum("kmt,mpt->kp", triangles, parts.reshape(len(moves), -1, 6)))

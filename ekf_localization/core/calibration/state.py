@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array
+from ekf_localization.core.arrays import Array, diagonal_of, matrix_of
 from ekf_localization.core.belief import Belief, as_matrix
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.smoother import Moved
-from ekf_localization.core.calibration.terms import CRAB, MOVING, Layout
+from ekf_localization.core.calibration.terms import CRAB, Layout
 from ekf_localization.core.calibration.travel import Travel
-from ekf_localization.core.geometry import Pose
 
 # A sensor's error towards one landmark changes as the view of it does, and slowly at rest.
 _BIAS_METRES, _BIAS_RADIANS, _BIAS_SECONDS = 3.0, 3.0, 60.0
@@ -22,7 +21,8 @@ _BIAS_METRES, _BIAS_RADIANS, _BIAS_SECONDS = 3.0, 3.0, 60.0
 _DRIFT_METRES = 1000.0
 
 
-class State(NamedTuple):
+@dataclass(slots=True)
+class State:
     mean: Array
     covariance: Array
     # The place whose errors the covariance describes; see `kalman.recentred`.
@@ -57,37 +57,36 @@ class State(NamedTuple):
     def moved(
         self,
         travel: Travel,
-        seconds: float,
         scales: Sequence[float],
         emptied: Sequence[int],
         layout: Layout,
         linearizer: Linearizer,
     ) -> tuple[State, Moved]:
         """Predict. The biases in the `emptied` slots begin anew, for other features."""
-        pose, size, first_slot = Pose(*self.mean[:3].tolist()), layout.size, layout.first_slot
-        block = self.covariance[:MOVING, :MOVING]
-        end, rows, noise = linearizer.motion(pose, self.centre, block, travel, scales)
-        keep = np.ones(size)
-        keep[first_slot:] = math.exp(
-            -travel.distance / _BIAS_METRES
-            - travel.turned / _BIAS_RADIANS
-            - seconds / _BIAS_SECONDS
+        x, y, yaw = self.mean[:3].tolist()
+        end, slopes, noise = linearizer.motion(
+            (x, y, yaw), self.centre, self.covariance, travel, scales
         )
+        # Transposed, as the slopes come.
+        transition = layout.identity.copy()
+        transition[:CRAB, :3] = matrix_of(slopes, 3)
+        keep = diagonal_of(transition)[layout.first_slot :]
+        faded = travel.distance / _BIAS_METRES + travel.turned / _BIAS_RADIANS
+        keep.fill(math.exp(-faded - travel.seconds / _BIAS_SECONDS))
         for slot in emptied:
-            keep[first_slot + 2 * slot : first_slot + 2 * slot + 2] = 0.0
-        transition = np.zeros((size, size))
-        transition.flat[:: size + 1] = keep
-        transition[:3, :MOVING] = rows
-        covariance = transition.dot(self.covariance).dot(transition.T)
-        covariance[:3, :3] += as_matrix(noise)
-        added = 1 - keep * keep
-        drift = min((travel.distance + travel.turned) / _DRIFT_METRES, 1.0)
-        room = layout.prior_variances - covariance.diagonal()[layout.terms]
-        added[layout.terms] = drift * np.maximum(room, 0)
-        covariance.flat[:: size + 1] += added
-        mean = self.mean * keep
-        mean[:3] = end
-        cos, sin = math.cos(pose.yaw), math.sin(pose.yaw)
-        lift = np.array(((cos, -sin, pose.y - end.y), (sin, cos, end.x - pose.x), (0.0, 0.0, 1.0)))
-        record = Moved(transition, lift, travel.noise_parts(), added[first_slot:], ())
-        return State(mean, covariance, (end.x, end.y)), record
+            keep[2 * slot] = keep[2 * slot + 1] = 0.0
+        mean = self.mean.dot(transition)
+        mean[0], mean[1], mean[2] = end
+        covariance = self.covariance.dot(transition).T.dot(transition)
+        xx, xy, xa, yy, ya, aa = noise
+        of_pose, variances = covariance[:3, :3], diagonal_of(covariance)
+        of_pose += matrix_of((xx, xy, xa, xy, yy, ya, xa, ya, aa), 3)
+        of_biases, of_terms = variances[layout.first_slot :], variances[layout.terms]
+        renewal = 1.0 - keep * keep
+        of_biases += renewal
+        if drift := (travel.distance + travel.turned) / _DRIFT_METRES:
+            of_terms += np.maximum(layout.prior_variances - of_terms, 0.0) * min(drift, 1.0)
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        lift = cos, -sin, y - end[1], sin, cos, end[0] - x, 0.0, 0.0, 1.0
+        record = Moved(transition.T, lift, travel.noise_parts(), renewal)
+        return State(mean, covariance, end[:2]), record

@@ -57,6 +57,10 @@ class Layout:
         self.slots = _SLOTS if settings.calibrate else 0
         self.size = self.first_slot + 2 * self.slots
         self.terms = slice(3, self.first_slot)
+        # For each sensor: where its terms begin, and the states that its readings depend on.
+        self.firsts = list(range(MOVING, self.first_slot, len(SENSOR_TERMS)))
+        self.read_by = [np.r_[:3, CRAB, self.sensor(each)] for each in range(len(self.firsts))]
+        self.identity = np.eye(self.size)
         self.start_values, self.prior_sigmas = np.zeros((2, len(self.owners)))
         for place, (sensor, term) in enumerate(self.owners if settings.calibrate else ()):
             self.start_values[place] = getattr(sensor or settings, term.name)
@@ -67,8 +71,6 @@ class Layout:
         self.lowest = self.start_values - _MOST_SIGMAS * self.prior_sigmas
         self.highest = self.start_values + _MOST_SIGMAS * self.prior_sigmas
 
-    @staticmethod
-    def sensor(place: int) -> slice:
+    def sensor(self, place: int) -> slice:
         """The terms of the sensor at this place in `Settings.sensors`."""
-        first = MOVING + place * len(SENSOR_TERMS)
-        return slice(first, first + len(SENSOR_TERMS))
+        return slice(self.firsts[place], self.firsts[place] + len(SENSOR_TERMS))

@@ -6,12 +6,12 @@ so, the error of one step does not depend on the steps after it.
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from ekf_localization.core.belief import Covariance
-from ekf_localization.core.geometry import ORIGIN, Pose
+from ekf_localization.core.belief import NO_SPREAD, Covariance
+from ekf_localization.core.geometry import ORIGIN, Triple
 from ekf_localization.core.motion.step import Step
 
 # Forward at speed, forward at a creep, sideways, heading while driving, heading while turning.
@@ -21,6 +21,9 @@ _CREEP = 0.05
 # A step is half driving and half turning on a curve of this radius.
 _HALFWAY_RADIUS = 1.0
 
+# The first three parts as 2×2 upper triangles, end to end; then the other two.
+_Noise = tuple[tuple[float, ...], Covariance, Covariance]
+
 
 def exempted(step: Step, scales: Sequence[float]) -> Step:
     """Doubt with no motion stands for a jump of odometry, which no learnt scale may shrink."""
@@ -28,107 +31,74 @@ def exempted(step: Step, scales: Sequence[float]) -> Step:
         return step
     ff, _, _, ll, _, aa = step.noise
     _, creep, sideways, _, turning = scales[:NOISE_PARTS]
-    return step._replace(noise=(ff / creep, 0.0, 0.0, ll / sideways, 0.0, aa / turning))
+    return dataclasses.replace(step, noise=(ff / creep, 0.0, 0.0, ll / sideways, 0.0, aa / turning))
 
 
-class Travel(NamedTuple):
-    pose: Pose = ORIGIN
+@dataclasses.dataclass(slots=True)
+class Travel:
+    pose: Triple = ORIGIN
     distance: float = 0.0
     turned: float = 0.0
+    seconds: float = 0.0
     # By distance error (x, y); by turn error and turn per metre (x, y, yaw);
     # by distance per turn (x, y).
     slopes: tuple[float, ...] = (0.0,) * 10
-    # Three 2×2 and two 3×3 upper triangles, in the order of the parts.
-    noise: tuple[float, ...] = (0.0,) * 21
+    noise: _Noise = ((0.0,) * 9, NO_SPREAD, NO_SPREAD)
 
-    def extended(self, steps: Iterable[Step], terms: Sequence[float]) -> Travel:
-        distance_error, turn_error, veer, per_turn = terms[:4]
-        to_metres, to_radians = 1 / (1 + distance_error), 1 / (1 + turn_error)
-        (x, y, yaw), distance, turned, slopes, noise = self
-        dx, dy, tx, ty, ta, vx, vy, va, px, py = slopes
-        f0, f1, f2, c0, c1, c2, s0, s1, s2, d0, d1, d2, d3, d4, d5, t0, t1, t2, t3, t4, t5 = noise
-        for start, end, (forward, left, read_turn), (ff, _, fa, ll, la, aa), steady in steps:
-            length = math.hypot(forward, left)
-            if not (length or read_turn or aa):
-                continue
-            turn = (read_turn - veer * forward) * to_radians
-            direction = yaw + (turn - read_turn) / 2
-            cos, sin = math.cos(direction), math.sin(direction)
-            # The slopes go by the steadied motion: u forward, v left, w turned.
+    def extended(self, step: Step, terms: Sequence[float]) -> Travel:
+        """`terms` are the odometry's first four."""
+        distance_error, turn_error, veer, per_turn = terms
+        to_metres, to_radians = 1.0 / (1.0 + distance_error), 1.0 / (1.0 + turn_error)
+        forward, left, read_turn = step.displacement
+        seconds, length = (step.end - step.start) * 1e-9, math.hypot(forward, left)
+        x, y, yaw = self.pose
+        turn = (read_turn - veer * forward) * to_radians
+        direction = yaw + (turn - read_turn) * 0.5
+        cos, sin = math.cos(direction), math.sin(direction)
+        # The slopes go by the steadied motion: u forward, v left, w turned.
+        if step.steady:
+            u, v, w = step.steady
+            u, w = u * seconds, w * seconds
+            v = v * seconds + u * w * 0.5
+        else:
             u, v, w = forward, left, read_turn
-            if steady:
-                seconds = (end - start) / 1e9
-                u, w = steady[0] * seconds, steady[2] * seconds
-                v = steady[1] * seconds + u * w / 2
-            # Signed like the travel, and fading out as that becomes a turn on the spot.
-            curved = abs(w) * u / (math.hypot(u, v) + 0.1 * abs(w) + 1e-12)
-            ahead = forward - per_turn * curved
-            ex, ey = (cos * ahead - sin * left) * to_metres, (sin * ahead + cos * left) * to_metres
-            # A turn added half-way along the step, seen from the start.
-            mx, my = y + ey / 2, -x - ex / 2
-            ahead, share = u - per_turn * curved, to_metres * to_metres
-            dx, dy = dx - (cos * ahead - sin * v) * share, dy - (sin * ahead + cos * v) * share
-            share = (veer * u - w) * to_radians * to_radians
-            tx, ty, ta = tx + mx * share, ty + my * share, ta + share
-            share = -u * to_radians
-            vx, vy, va = vx + mx * share, vy + my * share, va + share
-            px, py = px - cos * curved * to_metres, py - sin * curved * to_metres
-            x, y, yaw = x + ex, y + ey, yaw + turn
-            distance, turned = distance + length, turned + abs(read_turn)
-            mx, my = y, -x
-            if aa:
-                # The position noise that goes with the heading's is a turn about another point.
-                along, across = fa / aa, la / aa
-                mx, my = mx + cos * along - sin * across, my + sin * along + cos * across
-                ff, ll = max(ff - fa * along, 0.0), max(ll - la * across, 0.0)
-            cc, cs, ss = cos * cos, cos * sin, sin * sin
-            w = ff / (1 + (length * 1e9 / (end - start) / _CREEP) ** 2)
-            c0, c1, c2 = c0 + w * cc, c1 + w * cs, c2 + w * ss
-            ff -= w
-            f0, f1, f2 = f0 + ff * cc, f1 + ff * cs, f2 + ff * ss
-            s0, s1, s2 = s0 + ll * ss, s1 - ll * cs, s2 + ll * cc
-            w = aa * length / (length + _HALFWAY_RADIUS * abs(read_turn) + 1e-12)
-            wx, wy = w * mx, w * my
-            d0, d1, d2, d3, d4, d5 = (
-                d0 + wx * mx,
-                d1 + wx * my,
-                d2 + wx,
-                d3 + wy * my,
-                d4 + wy,
-                d5 + w,
-            )
-            w = aa - w
-            wx, wy = w * mx, w * my
-            t0, t1, t2, t3, t4, t5 = (
-                t0 + wx * mx,
-                t1 + wx * my,
-                t2 + wx,
-                t3 + wy * my,
-                t4 + wy,
-                t5 + w,
-            )
-        return Travel(
-            Pose(x, y, yaw),
-            distance,
-            turned,
-            (dx, dy, tx, ty, ta, vx, vy, va, px, py),
-            (f0, f1, f2, c0, c1, c2, s0, s1, s2, d0, d1, d2, d3, d4, d5, t0, t1, t2, t3, t4, t5),
+        # Signed like the travel, and fading out as that becomes a turn on the spot.
+        curved = abs(w) * u / (math.hypot(u, v) + 0.1 * abs(w) + 1e-12)
+        ahead_x, ahead_y, ahead = cos * to_metres, sin * to_metres, forward - per_turn * curved
+        dx, dy = ahead_x * ahead - ahead_y * left, ahead_y * ahead + ahead_x * left
+        # A turn added half-way along the step, seen from the start.
+        lever_x, lever_y = y + dy * 0.5, -x - dx * 0.5
+        ahead = u - per_turn * curved
+        by_turn, by_veer = (veer * u - w) * to_radians * to_radians, -u * to_radians
+        ax, ay, tx, ty, ta, vx, vy, va, px, py = self.slopes
+        slopes = (
+            ax - (ahead_x * ahead - ahead_y * v) * to_metres,
+            ay - (ahead_y * ahead + ahead_x * v) * to_metres,
+            tx + lever_x * by_turn,
+            ty + lever_y * by_turn,
+            ta + by_turn,
+            vx + lever_x * by_veer,
+            vy + lever_y * by_veer,
+            va + by_veer,
+            px - ahead_x * curved,
+            py - ahead_y * curved,
         )
+        x, y, turned = x + dx, y + dy, abs(read_turn)
+        driving = length / (length + _HALFWAY_RADIUS * turned + 1e-12)
+        noise = _with_noise(self.noise, step.noise, x, y, cos, sin, length / seconds, driving)
+        distance, turned = self.distance + length, self.turned + turned
+        return Travel((x, y, yaw + turn), distance, turned, self.seconds + seconds, slopes, noise)
 
-    def noise_parts(self) -> tuple[tuple[float, ...], ...]:
-        f0, f1, f2, c0, c1, c2, s0, s1, s2 = self.noise[:9]
-        return (
-            (f0, f1, 0, f2, 0, 0),
-            (c0, c1, 0, c2, 0, 0),
-            (s0, s1, 0, s2, 0, 0),
-            self.noise[9:15],
-            self.noise[15:],
-        )
+    def noise_parts(self) -> tuple[float, ...]:
+        """A `Covariance` for each part, end to end."""
+        (f0, f1, f2, c0, c1, c2, s0, s1, s2), driving, turning = self.noise
+        shifts = f0, f1, 0, f2, 0, 0, c0, c1, 0, c2, 0, 0, s0, s1, 0, s2, 0, 0
+        return shifts + driving + turning
 
     def total_noise(self, scales: Sequence[float]) -> Covariance:
-        f0, f1, f2, c0, c1, c2, s0, s1, s2, d0, d1, d2, d3, d4, d5, t0, t1, t2, t3, t4, t5 = (
-            self.noise
-        )
+        (f0, f1, f2, c0, c1, c2, s0, s1, s2), driving, turning = self.noise
+        d0, d1, d2, d3, d4, d5 = driving
+        t0, t1, t2, t3, t4, t5 = turning
         f, c, s, d, t = scales[:NOISE_PARTS]
         return (
             f * f0 + c * c0 + s * s0 + d * d0 + t * t0,
@@ -138,3 +108,41 @@ class Travel(NamedTuple):
             d * d4 + t * t4,
             d * d5 + t * t5,
         )
+
+
+NO_TRAVEL = Travel()
+
+
+def _with_noise(
+    so_far: _Noise,
+    noise: Covariance,
+    x: float,
+    y: float,
+    cos: float,
+    sin: float,
+    speed: float,
+    driving_share: float,
+) -> _Noise:
+    """Shares out the noise of a step that ends at (x, y), and faces the way of (cos, sin)."""
+    (f0, f1, f2, c0, c1, c2, s0, s1, s2), driving, turning = so_far
+    ff, _, fa, ll, la, aa = noise
+    if aa:
+        # The position noise that goes with the heading's is a turn about another point.
+        along, across = fa / aa, la / aa
+        ff, ll = abs(ff - fa * along), abs(ll - la * across)
+        lever_x, lever_y = y + cos * along - sin * across, sin * along + cos * across - x
+        driving = _with_turn(driving, aa * driving_share, lever_x, lever_y)
+        turning = _with_turn(turning, aa - aa * driving_share, lever_x, lever_y)
+    cc, cs, ss = cos * cos, cos * sin, sin * sin
+    creep = ff / (1.0 + speed * speed / (_CREEP * _CREEP))
+    ff -= creep
+    f0, f1, f2 = f0 + ff * cc, f1 + ff * cs, f2 + ff * ss
+    c0, c1, c2 = c0 + creep * cc, c1 + creep * cs, c2 + creep * ss
+    s0, s1, s2 = s0 + ll * ss, s1 - ll * cs, s2 + ll * cc
+    return (f0, f1, f2, c0, c1, c2, s0, s1, s2), driving, turning
+
+
+def _with_turn(part: Covariance, variance: float, lever_x: float, lever_y: float) -> Covariance:
+    xx, xy, xa, yy, ya, aa = part
+    x, y = variance * lever_x, variance * lever_y
+    return xx + x * lever_x, xy + x * lever_y, xa + x, yy + y * lever_y, ya + y, aa + variance

@@ -11,12 +11,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array
+from ekf_localization.core.arrays import Array, matrix_of
 from ekf_localization.core.belief import Covariance, as_matrix, from_matrix
 from ekf_localization.core.calibration.linearizer import Linearizer
-from ekf_localization.core.calibration.sensor_model import Expectation
+from ekf_localization.core.calibration.sensor_model import Expectation, Pairs, Timing, expect
+from ekf_localization.core.calibration.terms import CRAB
 from ekf_localization.core.calibration.travel import Travel
-from ekf_localization.core.geometry import Pose, compose, wrap_angle
+from ekf_localization.core.geometry import ORIGIN, Pose, Triple, compose, wrap_angle
 
 # α = 1, β = 2 and κ = 3 - n: the points lie √3 sigmas out, however many states there are.
 _SPREAD = math.sqrt(3)
@@ -49,44 +50,38 @@ def unscented(
 class UnscentedLinearizer(Linearizer):
     def motion(
         self,
-        pose: Pose,
+        pose: Triple,
         centre: tuple[float, float],
         covariance: Array,
         travel: Travel,
         scales: Sequence[float],
-    ) -> tuple[Pose, Array, Covariance]:
+    ) -> tuple[Triple, tuple[float, ...], Covariance]:
         end, _, noise = super().motion(pose, centre, covariance, travel, scales)
-        by_terms = super().motion(Pose(), (0.0, 0.0), covariance, travel, scales)[1][:, 3:]
-        recentre = np.eye(len(covariance))
-        recentre[:2, 2] = centre[1] - pose.y, pose.x - centre[0]
+        _, unturned, _ = super().motion(ORIGIN, (0.0, 0.0), covariance, travel, scales)
+        by_terms = matrix_of(unturned, 3)[3:]
+        recentre = np.eye(CRAB)
+        recentre[:2, 2] = centre[1] - pose[1], pose[0] - centre[0]
 
-        def change(offset: Array) -> tuple[float, float, float]:
-            start = Pose(*(offset[:3] + pose).tolist())
-            x, y, yaw = compose(start, Pose(*(by_terms.dot(offset[3:]) + travel.pose).tolist()))
-            return x - end.x, y - end.y, wrap_angle(yaw - end.yaw)
+        def change(offset: Array) -> Triple:
+            start, moved = offset[:3] + pose, offset[3:].dot(by_terms) + travel.pose
+            x, y, yaw = compose(start.tolist(), moved.tolist())
+            return x - end[0], y - end[1], wrap_angle(yaw - end[2])
 
-        shift, slope, extra = unscented(change, recentre @ covariance @ recentre.T)
-        return (
-            Pose(*(shift + end).tolist()),
-            slope @ recentre,
-            from_matrix(as_matrix(noise) + extra),
-        )
+        shift, slope, extra = unscented(change, recentre @ covariance[:CRAB, :CRAB] @ recentre.T)
+        slopes = tuple((slope @ recentre).T.ravel().tolist())
+        return Pose(*(shift + end).tolist()), slopes, from_matrix(as_matrix(noise) + extra)
 
-    def reading(
-        self,
-        expect: Callable[[Sequence[float]], Expectation],
-        values: list[float],
-        covariance: Callable[[], Array],
+    def readings(
+        self, pairs: Pairs, timing: Timing, values: list[float], covariance: Callable[[], Array]
     ) -> Expectation:
-        central = expect(values)
+        central = expect(pairs, timing, values)
 
-        def change(offset: Array) -> tuple[float, float]:
-            first, second = expect((offset + values).tolist()).residual
-            return central.residual[0] - first, wrap_angle(central.residual[1] - second)
+        def change(offset: Array) -> list[float]:
+            moved = expect(pairs, timing, (offset + values).tolist()).residuals
+            changes = [one - other for one, other in zip(central.residuals, moved, strict=True)]
+            changes[1::2] = map(wrap_angle, changes[1::2])
+            return changes
 
         shift, slope, extra = unscented(change, covariance())
-        (a, b), (_, d) = extra.tolist()
-        first, second = (central.residual - shift).tolist()
-        return Expectation(
-            (first, second), slope.ravel().tolist(), central.map_variances, (a, b, d)
-        )
+        residuals = (central.residuals - shift).tolist()
+        return Expectation(residuals, slope.ravel().tolist(), central.map_variances, extra)

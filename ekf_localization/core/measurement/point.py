@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
+from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose
 from ekf_localization.core.measurement.linearization import Linearization
 
 # Closer than this the bearing's derivative is unbounded, and means nothing.
@@ -37,15 +37,18 @@ class PointReading(NamedTuple):
         distance, direction = self.range or 0.0, yaw + (self.bearing or 0.0)
         return x + distance * math.cos(direction), y + distance * math.sin(direction)
 
-    def linearize(self, pose: Pose, landmark: Any) -> Linearization:
+    def linearize(self, pose: Triple, landmark: Any) -> Linearization:
         distance, bearing, range_variance, bearing_variance, _, mount, height, radius = self
         x, y, yaw = pose
         cos, sin = math.cos(yaw), math.sin(yaw)
-        arm_x, arm_y = cos * mount[0] - sin * mount[1], sin * mount[0] + cos * mount[1]
+        ahead, aside, facing = mount
+        arm_x, arm_y = cos * ahead - sin * aside, sin * ahead + cos * aside
         dx, dy = landmark.x - x - arm_x, landmark.y - y - arm_y
         # A range with no bearing is a radio's, and runs straight to its beacon.
         rise = landmark.z - height if bearing is None and landmark.z is not None else 0.0
-        expected = max(math.hypot(dx, dy, rise), _NEAREST)
+        expected = math.hypot(dx, dy, rise)
+        if expected < _NEAREST:
+            expected = _NEAREST
         ux, uy = dx / expected, dy / expected
         surveyed = landmark.sigma * landmark.sigma
         if distance is None:
@@ -57,7 +60,7 @@ class PointReading(NamedTuple):
             r0 = range_variance + surveyed
         if bearing is None:
             return Linearization(v0, 0.0, h0x, h0y, h0a, 0.0, 0.0, 0.0, r0, 1.0, 1)
-        v1 = math.remainder(bearing - math.atan2(dy, dx) + yaw + mount[2], math.tau)
+        v1 = math.remainder(bearing - math.atan2(dy, dx) + yaw + facing, math.tau)
         h1x, h1y = uy / expected, -ux / expected
         h1a = h1y * arm_x - h1x * arm_y - 1
         r1 = bearing_variance + surveyed / (expected * expected)
@@ -69,9 +72,11 @@ class PointReading(NamedTuple):
 
         Close by, an error of so many centimetres across the line of sight rules the bearing.
         """
-        nearness = 0.0 if self.range is None else (_NEAR / max(self.range, _NEAR / 10)) ** 2
+        distance, bearing_variance, nearness = self.range, self.bearing_variance, 0.0
+        if distance is not None:
+            nearness = _NEAR * _NEAR / (distance * distance) if distance > _NEAR / 10 else 100.0
         far = self.range_variance / (1 + nearness)
-        return far * nearness, far, self.bearing_variance * nearness, self.bearing_variance
+        return far * nearness, far, bearing_variance * nearness, bearing_variance
 
     def blurred(self, mount: Pose, position_variance: float, yaw_variance: float) -> PointReading:
         """The same reading from a mount that is known only this well."""

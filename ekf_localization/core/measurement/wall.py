@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
+from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose
 from ekf_localization.core.measurement.linearization import Linearization
 from ekf_localization.core.scan_features import Segment
 
@@ -52,7 +52,7 @@ class WallReading(NamedTuple):
     def locate(self, pose: Pose) -> tuple[float, float]:
         return self.point(pose, self.along)
 
-    def linearize(self, pose: Pose, wall: Any) -> Linearization:
+    def linearize(self, pose: Triple, wall: Any) -> Linearization:
         x, y, facing = compose(pose, self.mount)
         (start_x, start_y), (end_x, end_y) = wall.start, wall.end
         normal = math.atan2(end_y - start_y, end_x - start_x) + math.pi / 2
@@ -62,7 +62,7 @@ class WallReading(NamedTuple):
         normal = facing + self.bearing - v1
         nx, ny = math.cos(normal), math.sin(normal)
         v0 = self.range - nx * (start_x - x) - ny * (start_y - y) - self.along * v1
-        by_yaw = nx * (y - pose.y) - ny * (x - pose.x) + self.along
+        by_yaw = nx * (y - pose[1]) - ny * (x - pose[0]) + self.along
         r0, r1 = _of_ends(wall.sigma, self.last - self.first)
         r0, r1 = r0 + self.range_variance, r1 + self.bearing_variance
         return Linearization(v0, v1, -nx, -ny, by_yaw, 0.0, 0.0, -1.0, r0, r1, 2)

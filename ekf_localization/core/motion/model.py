@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from ekf_localization.core.geometry import Pose, arc_factor_slopes, arc_factors
+from ekf_localization.core.geometry import Pose, Triple, arc_factor_slopes, arc_factors
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.settings import Settings
 
@@ -13,12 +13,13 @@ Control = tuple[float, ...]
 Column = tuple[float, float, float]
 
 
-class OdometryChange(NamedTuple):
+@dataclass(slots=True)
+class OdometryChange:
     """What two odometry messages say about the time between them."""
 
     start: int
     end: int
-    displacement: Pose
+    displacement: Triple
     speed: float
     turn_rate: float
 
@@ -63,7 +64,7 @@ class MotionModel(ABC):
 def arc_jacobian(forward: float, sideways: float, turn: float) -> tuple[Column, Column, Column]:
     """The derivatives of `arc_end`."""
     along, across = arc_factors(turn)
-    along_slope, across_slope = arc_factor_slopes(turn)
+    along_slope, across_slope = arc_factor_slopes(turn, along, across)
     return (
         (along, across, 0.0),
         (-across, along, 0.0),

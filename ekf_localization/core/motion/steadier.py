@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 
+from ekf_localization.core.geometry import Triple
 from ekf_localization.core.motion.step import Step
 
 _WANTED_SIGMA = 0.03  # m/s or rad/s, after smoothing
@@ -21,28 +22,34 @@ _FIRST_JITTER, _LEAST_JITTER = 1e-3, 1e-9
 
 
 class _Axis:
-    def __init__(self) -> None:
-        self.jitter = _FIRST_JITTER  # the variance that a second adds to the reading
-        self.read = self.smooth = self.held = math.nan
+    """Clamps are written out: this runs thrice for every odometry message, and `min` is slow."""
 
-    @property
-    def smoothing(self) -> float:
-        """In seconds."""
-        return min(self.jitter / (2 * _WANTED_SIGMA**2), _LONGEST_SMOOTHING)
+    def __init__(self) -> None:
+        self.smoothing = 0.0  # seconds
+        self._jitter = _FIRST_JITTER  # the variance that a second adds to the reading
+        self._read: float | None = None
+        self._smooth = self._held = 0.0
 
     def steadied(self, read: float, seconds: float) -> float:
-        if math.isnan(self.read):
-            self.read = self.smooth = self.held = read
+        if self._read is None:
+            self._read = self._smooth = self._held = read
+        change, jitter = read - self._read, self._jitter
         # A running median, so that real starts and stops do not count as jitter.
-        rough = (read - self.read) ** 2 * seconds / 2 > _MEDIAN_OF_SQUARE * self.jitter
-        jitter = self.jitter * _STRIDE if rough else max(self.jitter / _STRIDE, _LEAST_JITTER)
-        self.jitter, self.read = jitter, read
-        smoothing = self.smoothing
-        self.smooth += (read - self.smooth) * seconds / (seconds + smoothing)
-        band = min(_SIGMAS * math.sqrt(jitter / (seconds + 2 * smoothing)), _WIDEST_BAND)
-        self.held += (self.smooth - self.held) * seconds / _SETTLING
-        self.held = min(max(self.held, self.smooth - band), self.smooth + band)
-        return self.held
+        if change * change * seconds / 2 > _MEDIAN_OF_SQUARE * jitter:
+            jitter *= _STRIDE
+        elif jitter > _LEAST_JITTER:
+            jitter /= _STRIDE
+        smoothing = jitter / (2 * _WANTED_SIGMA * _WANTED_SIGMA)
+        if smoothing > _LONGEST_SMOOTHING:
+            smoothing = _LONGEST_SMOOTHING
+        smooth = self._smooth + (read - self._smooth) * seconds / (seconds + smoothing)
+        band = _SIGMAS * math.sqrt(jitter / (seconds + 2 * smoothing))
+        if band > _WIDEST_BAND:
+            band = _WIDEST_BAND
+        gap = (self._held - smooth) * (1 - seconds / _SETTLING)
+        self._held = smooth + (band if gap > band else -band if gap < -band else gap)
+        self._read, self._jitter, self.smoothing, self._smooth = read, jitter, smoothing, smooth
+        return self._held
 
 
 class Steadier:
@@ -52,17 +59,16 @@ class Steadier:
     @property
     def time_blur(self) -> float:
         """About how far jitter can still put a stamp error off, in seconds."""
-        moved = not math.isnan(self._forward.read)
-        return moved * max(self._forward.smoothing, self._turn.smoothing) / 4
+        return max(self._forward.smoothing, self._turn.smoothing) / 4
 
-    def steadied(self, step: Step) -> Step:
-        start, end, (x, y, turn), noise, _ = step
-        seconds = (end - start) / 1e9
+    def velocity(self, step: Step) -> Triple | None:
+        """Forward, left and turn, a second; None where the step needs no steadying."""
+        x, y, turn = step.displacement
+        seconds = (step.end - step.start) / 1e9
         if seconds > _LONGEST_SMOOTHING or not (x or y or turn):
-            return step
-        velocity = (
+            return None
+        return (
             self._forward.steadied(x / seconds, seconds),
             self._left.steadied((y - x * turn / 2) / seconds, seconds),
             self._turn.steadied(turn / seconds, seconds),
         )
-        return Step(start, end, step.displacement, noise, velocity)

@@ -2,33 +2,52 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from ekf_localization.core.belief import Covariance
-from ekf_localization.core.geometry import Pose, arc_end, arc_to
+from ekf_localization.core.geometry import Pose, Triple, part_of_arc
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     """A displacement and its noise, both in the frame that the robot had at `start`."""
 
     start: int
     end: int
-    displacement: Pose
+    displacement: Triple
     noise: Covariance
-    steady: tuple[float, float, float] | None = None  # forward, left and turn, a second
+    steady: Triple | None = None  # forward, left and turn, a second
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.start, self.end, Pose(*self.displacement), self.noise, self.steady))
 
     def clipped(self, start: int, end: int) -> Step:
         """The part within these stamps, taking the motion as steady."""
-        if start <= self.start and self.end <= end:
-            return self
-        start, end = max(start, self.start), min(end, self.end)
+        if start <= self.start:
+            if self.end <= end:
+                return self
+            start = self.start
+        if self.end < end:
+            end = self.end
         share = (end - start) / (self.end - self.start)
-        forward, sideways, turn = arc_to(self.displacement)
         ff, fl, fa, ll, la, aa = self.noise
-        return Step(
-            start,
-            end,
-            arc_end(forward * share, sideways * share, turn * share),
-            (ff * share, fl * share, fa * share, ll * share, la * share, aa * share),
-            self.steady,
-        )
+        noise = ff * share, fl * share, fa * share, ll * share, la * share, aa * share
+        return Step(start, end, part_of_arc(self.displacement, share), noise, self.steady)
+
+
+def within(steps: Sequence[Step], start: int, end: int) -> Sequence[Step]:
+    """The motion between two stamps that these steps span. It is looked for from the newest."""
+    if start >= end:
+        return ()
+    if steps[-1].start <= start:
+        return (steps[-1].clipped(start, end),)
+    found = []
+    for step in reversed(steps):
+        if step.end <= start:
+            break
+        if step.start < end:
+            found.append(step.clipped(start, end))
+    found.reverse()
+    return found

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from core.world import SECOND, random_covariance, segment, slopes
@@ -27,20 +29,23 @@ STEPS = [
 ]
 
 
+def summed(terms):
+    return functools.reduce(lambda travel, step: travel.extended(step, terms), STEPS, Travel())
+
+
 def travelled(values):
-    travel = Travel().extended(STEPS, values[3:])
-    return Linearizer().motion(Pose(*values[:3]), POSE[:2], None, travel, (1.0,) * NOISE_PARTS)
+    return Linearizer().motion(values[:3], POSE[:2], None, summed(values[3:]), (1.0,) * NOISE_PARTS)
 
 
-@pytest.mark.parametrize("terms", [(0, 0, 0, 0, 0), (0.04, -0.06, 0.03, 0.02, 0.05)])
+@pytest.mark.parametrize("terms", [(0, 0, 0, 0), (0.04, -0.06, 0.03, 0.02)])
 def test_the_slopes_of_travel_match_finite_differences(terms):
     values = (*POSE, *terms)
     numerical = slopes(lambda at: travelled(at)[0], values)
-    np.testing.assert_allclose(travelled(values)[1], numerical, atol=1e-7)
+    np.testing.assert_allclose(travelled(values)[1], numerical.T.ravel(), atol=1e-7)
 
 
 def test_summed_travel_has_the_noise_of_the_plain_prediction():
-    end, _, noise = travelled((*POSE, 0, 0, 0, 0, 0))
+    end, _, noise = travelled((*POSE, 0, 0, 0, 0))
     plain = kalman.predict(Belief(POSE, NO_SPREAD), STEPS)
     assert end == pytest.approx(plain.pose)
     # It leaves out the correlation of forward and sideways noise within one curved step.
@@ -59,10 +64,11 @@ def test_the_sensor_model_matches_finite_differences(kind):
         feature = Landmark(-2, -3) if kind == "point_behind" else Landmark(4, 0, z=2)
         reading = PointReading(None if kind == "bearing" else 3.0, 0.0, 0.01, 0.01, None, MOUNT)
         # The range is expanded about the measured bearing, so it is exact where that one fits.
-        fitting = -sensor_model.expect(reading, feature, timing, values).residual[1]
+        fitting = -sensor_model.expect([(reading, feature)], timing, values).residuals[1]
         reading = reading._replace(bearing=None if kind == "range" else fitting)
-    numerical = -slopes(lambda at: sensor_model.expect(reading, feature, timing, at)[0], values)
-    jacobian = sensor_model.expect(reading, feature, timing, values).jacobian
+    pairs = [(reading, feature)]
+    numerical = -slopes(lambda at: sensor_model.expect(pairs, timing, at).residuals, values)
+    jacobian = sensor_model.expect(pairs, timing, values).slopes
     np.testing.assert_allclose(jacobian, numerical.ravel(), atol=1e-7)
 
 
@@ -77,12 +83,14 @@ def test_the_correction_matches_filterpy_without_the_false_reading(false_one):
     )
     kept = np.repeat(np.arange(3) != false_one, 2)
     residual[~kept] = 5.0
-    rows = Rows(residual, jacobian, noise, (smoother.NOBODY,) * 6, [13.8] * 3)
+    rows = Rows(
+        residual, jacobian, noise.diagonal().tolist(), list(smoother.NOBODY) * 6, [13.8] * 3
+    )
     state, judgements, _ = correct(State(mean, covariance, tuple(mean[:2])), rows, soften=False)
     step, expected = update(
         np.zeros(9), covariance, residual[kept], noise[np.ix_(kept, kept)], jacobian[kept]
     )
-    assert [each.accepted for each in judgements] == kept[::2].tolist()
+    assert [accepted for accepted, _, _ in judgements] == kept[::2].tolist()
     # The pose takes its step along an arc.
     np.testing.assert_allclose(
         state.mean - mean, [*arc_end(*step[:3]), *step[3:]], rtol=0, atol=1e-9
@@ -113,7 +121,7 @@ def linear_filter(scales):
     """The log likelihood and the records of a run over a pose and two biases."""
     chance, records, total = np.random.default_rng(0), [], 0.0
     mean, covariance = np.zeros(5), np.eye(5) / 10
-    parts = Travel().extended(STEPS, (0,) * 4).noise_parts()
+    parts = summed((0,) * 4).noise_parts()
 
     def source(first):
         one, other = scales[first : first + 2] * (0.02, 0.05)
@@ -124,17 +132,19 @@ def linear_filter(scales):
     for _ in range(8):
         transition, lift = np.eye(5) + chance.normal(0, 0.1, (5, 5)), chance.normal(size=(3, 3))
         mean, covariance = transition @ mean, transition @ covariance @ transition.T
-        covariance[:3, :3] += lift @ as_matrix(scales[:NOISE_PARTS] @ parts) @ lift.T
+        covariance[:3, :3] += (
+            lift @ as_matrix(scales[:NOISE_PARTS] @ np.reshape(parts, (-1, 6))) @ lift.T
+        )
         covariance[3:, 3:] += np.diag(renewal)
-        records.append(smoother.Moved(transition, lift, parts, np.array(renewal), bias_owners))
+        moved = smoother.Moved(transition, tuple(lift.ravel()), parts, np.array(renewal))
         jacobian = chance.normal(size=(2, 5))
         residual = chance.normal(size=2) - jacobian @ mean
         spread = jacobian @ covariance @ jacobian.T + np.diag(white)
         total -= (residual @ np.linalg.solve(spread, residual) + np.linalg.slogdet(spread)[1]) / 2
-        rows = Rows(residual, jacobian, np.diag(white), owners, [np.inf])
+        rows = Rows(residual, jacobian, list(white), list(sum(owners, ())), [np.inf])
         state, _, (record,) = correct(State(mean, covariance, (0, 0)), rows, soften=False)
         mean, covariance = mean + record.gain @ residual, state.covariance
-        records.append(record)
+        records.append((moved, list(sum(bias_owners, ())), [record]))
     return total, records
 
 
