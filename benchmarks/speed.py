@@ -7,8 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -17,25 +17,27 @@ from benchmarks.convert import write_run
 from benchmarks.datasets import mrclam, woods
 from benchmarks.harness import print_table, run_parts
 from benchmarks.run import SECOND, Run, joined
-from benchmarks.textbook import textbook_trace
+from benchmarks.textbook import textbook_estimates
+from ekf_localization.core.arrays import Array
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.sim.events import DetectionEvent, OdometryEvent
 
 _REPEATS = 3
+_TURN = 500  # estimates
 
 
 def core(data: Path) -> None:
-    rows = []
+    seconds: dict[str, Array] = {}
     for name, runs in (("Woods", [woods.load(data)]), ("MRCLAM", mrclam.load_all(data))):
-        contenders = textbook_trace, partial(_ours, calibrate=False), partial(_ours, calibrate=True)
-        rounds = [
-            [sum(_cpu(partial(each, run)) for run in runs) for each in contenders]
-            for _ in range(_REPEATS)
-        ]
-        peer, plain, full = np.min(rounds, axis=0)
-        rows.append((name, f"{peer:.2f} s", f"{peer / plain:.2f}×", f"{peer / full:.2f}×"))
+        rounds = [[_in_turns(_contenders(run)) for run in runs] for _ in range(_REPEATS)]
+        seconds[name] = np.median(np.sum(rounds, axis=1), axis=0)
+    seconds["Both"] = seconds["Woods"] + seconds["MRCLAM"]
+    rows = [
+        (name, f"{peer:.2f} s", f"{peer / plain:.2f}×", f"{peer / full:.2f}×")
+        for name, (peer, plain, full) in seconds.items()
+    ]
     header = "Data", "FilterPy", "calibrate: false", "default"
-    print_table(f"How many times faster than FilterPy, best of {_REPEATS}", header, rows)
+    print_table(f"How many times faster than FilterPy, median of {_REPEATS}", header, rows)
 
 
 def replay(data: Path) -> None:
@@ -46,7 +48,7 @@ def replay(data: Path) -> None:
         write_run(dataclasses.replace(run, events=joined([run.events] * 10, SECOND // 10)), tenfold)
         rounds = [
             (
-                _cpu(partial(textbook_trace, run)),
+                _in_turns([textbook_estimates(run)])[0],
                 _replay(once)[0],
                 _replay(once, "--set", "calibrate=false")[0],
             )
@@ -67,22 +69,29 @@ def replay(data: Path) -> None:
     )
 
 
-def _ours(run: Run, *, calibrate: bool) -> object:
+def _contenders(run: Run) -> list[Iterator[object]]:
+    return [textbook_estimates(run), _ours(run, calibrate=False), _ours(run, calibrate=True)]
+
+
+def _ours(run: Run, *, calibrate: bool) -> Iterator[object]:
     localizer = Localizer(run.map, {"calibrate": calibrate})
     localizer.set_pose(run.start)
-    estimates = []
     for event in run.events:
         if isinstance(event, OdometryEvent):
-            estimates.append(localizer.add_odometry(event.stamp, event.pose))
+            yield localizer.add_odometry(event.stamp, event.pose)
         elif isinstance(event, DetectionEvent):
             localizer.add_detections(event.stamp, event.detections, mount=event.mount)
-    return estimates
 
 
-def _cpu(work: Callable[[], object]) -> float:
-    began = time.process_time()
-    work()
-    return time.process_time() - began
+def _in_turns(contenders: list[Iterator[object]]) -> Array:
+    """CPU seconds for each. They take turns, so that a machine whose speed varies is fair."""
+    seconds, more = np.zeros(len(contenders)), True
+    while more:
+        for place, estimates in enumerate(contenders):
+            began = time.process_time()
+            more = sum(1 for _ in islice(estimates, _TURN)) == _TURN
+            seconds[place] += time.process_time() - began
+    return seconds
 
 
 def _replay(folder: Path, *options: str) -> tuple[float, float]:

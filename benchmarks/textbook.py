@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,24 @@ _ODOMETRY, _SENSOR = Settings(), DetectorSettings()
 
 
 def textbook_trace(run: Run) -> Trace:
-    """Each detection is applied as it arrives, at the newest odometry."""
+    events, poses, covariances = zip(*textbook_estimates(run), strict=True)
+    seconds = np.array([each.stamp - run.events[0].stamp for each in events]) / 1e9
+    truth = np.array([each.truth for each in events])
+    return Trace(seconds, np.array(poses), np.array(covariances), truth, np.zeros(len(events)))
+
+
+def textbook_estimates(run: Run) -> Iterator[tuple[OdometryEvent, Array, Array]]:
+    """The pose and covariance at each odometry. A detection is applied as it arrives."""
     landmarks = {each.id: (each.x, each.y) for each in run.map.landmarks}
     ekf = ExtendedKalmanFilter(dim_x=3, dim_z=2)
     ekf.x = np.array(run.start)
     ekf.P = np.diag([_ODOMETRY.initial_position_sigma] * 2 + [_ODOMETRY.initial_yaw_sigma]) ** 2
-    rows, before = [], None
+    before = None
     for event in run.events:
         if isinstance(event, OdometryEvent):
             _predict(ekf, between(before or event.pose, event.pose))
             before = event.pose
-            rows.append(
-                (event.stamp - run.events[0].stamp, ekf.x.copy(), ekf.P.copy(), event.truth)
-            )
+            yield event, ekf.x.copy(), ekf.P.copy()
         elif isinstance(event, DetectionEvent):
             for seen in event.detections:
                 if (landmark := landmarks.get(str(seen.id))) and seen.range:
@@ -42,8 +48,6 @@ def textbook_trace(run: Run) -> Trace:
                     where = (landmark, event.mount.x)
                     reading = np.array((seen.range, seen.bearing))
                     ekf.update(reading, _jacobian, _expected, noise, where, where, _residual)
-    stamps, poses, covariances, truth = (np.array(each) for each in zip(*rows, strict=True))
-    return Trace(stamps / 1e9, poses, covariances, truth, np.zeros(len(rows)))
 
 
 def _predict(ekf: Any, step: Pose) -> None:

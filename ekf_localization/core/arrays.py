@@ -1,8 +1,9 @@
-"""NumPy array types, and quick ways in and out of small arrays."""
+"""NumPy array types, and quick ways to make small arrays."""
 
 import functools
+import itertools
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +20,19 @@ def matrix_of(values: Sequence[float], columns: int) -> Array:
     return matrix
 
 
-def diagonal_of(square: Array) -> Array:
-    """A view that can be written to. The matrix must be contiguous."""
-    return square.ravel()[:: len(square) + 1]
+class Stencil:
+    """Makes matrices that are zero but for the same few cells, with no indexing in NumPy."""
+
+    def __init__(self, shape: tuple[int, int], cells: Iterable[tuple[int, int]]) -> None:
+        """`cells` are (row, column), in the order of reading."""
+        places = [-1, *(row * shape[1] + column for row, column in cells), shape[0] * shape[1]]
+        gaps = (f"{8 * (after - before - 1)}x" for before, after in itertools.pairwise(places))
+        self._shape, self._format = shape, "d".join(gaps)
+
+    def filled(self, values: Sequence[float]) -> Array:
+        matrix = np.empty(self._shape)
+        struct.pack_into(self._format, matrix.data, 0, *values)
+        return matrix
 
 
 @functools.lru_cache(maxsize=256)

@@ -13,6 +13,8 @@ from ekf_localization.core.verdict import Review
 State = TypeVar("State")
 # Views that share a stamp never age out while odometry stands still, so count them too.
 _MAX_CHECKPOINTS = 100_000
+# Between views few states are kept: to go over odometry again costs less than to store them all.
+_CHECKPOINT_EVERY = 500_000_000
 
 
 class Process(Protocol[State]):
@@ -31,7 +33,8 @@ class Timeline(Generic[State]):
         self.state = state
         self._steps: deque[Step] = deque()
         # The state at a stamp, and the view that led to it if one did.
-        self._checkpoints: deque[tuple[int, State, View | None]] = deque([(stamp, state, None)])
+        self._checkpoints: deque[tuple[int, State, View | None]] = deque()
+        self._remember(None)
 
     @property
     def oldest(self) -> int:
@@ -41,8 +44,13 @@ class Timeline(Generic[State]):
     def extend(self, step: Step, views: Sequence[View]) -> Sequence[Review]:
         """Move on by one step, applying on the way these views, which are in order."""
         self._steps.append(step)
-        reviews = [self._apply(view) for view in views] if views else ()
+        if not views and step.end < self._next_checkpoint:
+            self.now, self.state = step.end, self.process.advance(self.state, (step,))
+            return ()
+        reviews = [self._apply(view) for view in views]
         self._advance_to(step.end)
+        if not views:
+            self._remember(None)
         self._forget()
         return reviews
 
@@ -54,7 +62,8 @@ class Timeline(Generic[State]):
             _, _, undone = checkpoints.pop()
             if undone is not None:
                 later.append(undone)
-        self.now, self.state, _ = checkpoints[-1]
+        if view.stamp < head:
+            self.now, self.state, _ = checkpoints[-1]
         review = self._apply(view)
         for undone in reversed(later):
             self._apply(undone)
@@ -66,23 +75,23 @@ class Timeline(Generic[State]):
         """Change the present state. The past no longer leads to it, so it is dropped."""
         self.state = state
         self._steps.clear()
-        self._checkpoints = deque([(self.now, state, None)])
+        self._checkpoints.clear()
+        self._remember(None)
 
     def _apply(self, view: View) -> Review:
         self._advance_to(view.stamp)
         self.state, review = self.process.observe(self.state, view)
-        self._checkpoints.append((view.stamp, self.state, view))
+        self._remember(view)
         return review
 
     def _advance_to(self, stamp: int) -> None:
-        now = self.now
-        if stamp == now:
-            return
-        self.now, self.state = (
-            stamp,
-            self.process.advance(self.state, within(self._steps, now, stamp)),
-        )
-        self._checkpoints.append((stamp, self.state, None))
+        if stamp != self.now:
+            steps = within(self._steps, self.now, stamp)
+            self.now, self.state = stamp, self.process.advance(self.state, steps)
+
+    def _remember(self, view: View | None) -> None:
+        self._checkpoints.append((self.now, self.state, view))
+        self._next_checkpoint = self.now + _CHECKPOINT_EVERY
 
     def _forget(self) -> None:
         checkpoints, steps, horizon = self._checkpoints, self._steps, self.now - self.span

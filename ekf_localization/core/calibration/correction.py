@@ -9,10 +9,11 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass
+from operator import sub
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, diagonal_of, matrix_of
+from ekf_localization.core.arrays import Array, Stencil, matrix_of
 from ekf_localization.core.calibration.smoother import Measured, Owners
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.geometry import arc_factors
@@ -43,8 +44,8 @@ class Rows:
         """The readings at these places."""
         rows = _rows_of(places)
         return Rows(
-            self.residual[rows],
-            self.jacobian[rows],
+            self.residual.take(rows),
+            self.jacobian.take(rows, axis=0),
             [self.noise[row] for row in rows],
             [each for row in rows for each in self.owners[3 * row : 3 * row + 3]],
             [self.gates[place] for place in places],
@@ -58,12 +59,11 @@ def correct(
     spread = rows.jacobian.dot(cross)
     if rows.curvature is not None:
         spread += rows.curvature
-    diagonal = diagonal_of(spread)
-    diagonal += rows.noise
+    spread += _diagonal(len(spread)).filled(rows.noise)
     precision, weighted, judgements = _judged(rows.residual, spread, rows.gates)
     records, distances = [], [each[2].distance for each in judgements if each[0]]
     if len(distances) < len(judgements):
-        kept = _gated(rows, spread, judgements)
+        kept, precision, weighted = _gated(rows, spread, judgements)
         records = [
             _near_miss(rows.only([place]), _block(spread, [place]))
             for place, (accepted, _, innovation) in enumerate(judgements)
@@ -71,14 +71,16 @@ def correct(
         ]
         if not kept:
             return state, judgements, records
-        rows, cross, spread = rows.only(kept), cross[:, _rows_of(kept)], _block(spread, kept)
+        rows, cross, spread = (
+            rows.only(kept),
+            cross.take(_rows_of(kept), axis=1),
+            _block(spread, kept),
+        )
         distances = [judgements[place][2].distance for place in kept]
-        precision = _inverse(spread)
-        weighted = precision.dot(rows.residual)
     noise = rows.noise
     if soften and max(distances) > _SOFT:
         noise = [each * max(distances[row // 2] / _SOFT, 1.0) for row, each in enumerate(noise)]
-        spread = spread + np.diag(np.subtract(noise, rows.noise))
+        spread = spread + _diagonal(len(spread)).filled(list(map(sub, noise, rows.noise)))
         precision = _inverse(spread)
         weighted = precision.dot(rows.residual)
     gain = cross.dot(precision)
@@ -90,7 +92,7 @@ def _updated(state: State, cross: Array, spread: Array, gain: Array, weighted: A
     # Joseph's form multiplied out, P - K Cᵀ - C Kᵀ + K S Kᵀ, is the symmetric part of this.
     covariance = (gain.dot(spread) - cross - cross).dot(gain.T)
     covariance += state.covariance
-    covariance = covariance.T.copy() + covariance
+    covariance += covariance.T.copy()
     covariance *= _halves(len(covariance))
     step = cross.dot(weighted)
     mean = state.mean + step
@@ -100,7 +102,12 @@ def _updated(state: State, cross: Array, spread: Array, gain: Array, weighted: A
     dy = step.item(1) + turn * (x - state.centre[0])
     along, across = arc_factors(turn)
     mean[0], mean[1] = x + along * dx - across * dy, y + across * dx + along * dy
-    return State(mean, covariance, state.centre)
+    return State(mean, covariance, state.centre, state.undrifted)
+
+
+@functools.cache
+def _diagonal(size: int) -> Stencil:
+    return Stencil((size, size), ((each, each) for each in range(size)))
 
 
 @functools.cache
@@ -108,17 +115,25 @@ def _halves(size: int) -> Array:
     return np.where(np.eye(size), ROUNDING_MARGIN / 2, 0.5)
 
 
-def _gated(rows: Rows, spread: Array, judgements: list[Judgement]) -> list[int]:
-    """Throw out the worst reading, and judge the others anew, until all that are left pass."""
-    kept = list(range(len(judgements)))
+def _gated(
+    rows: Rows, spread: Array, judgements: list[Judgement]
+) -> tuple[list[int], Array, Array]:
+    """Throw out the worst reading, and judge the others anew, until all that are left pass.
+
+    Gives their places, and the first two results of `_judged` for them.
+    """
+    kept, precision, weighted = list(range(len(judgements))), spread, rows.residual
     while failed := [place for place in kept if not judgements[place][0]]:
         kept.remove(max(failed, key=lambda place: judgements[place][2].distance))
         if kept:
-            gates = [rows.gates[place] for place in kept]
-            *_, anew = _judged(rows.residual[_rows_of(kept)], _block(spread, kept), gates)
+            residual, gates = (
+                rows.residual.take(_rows_of(kept)),
+                [rows.gates[each] for each in kept],
+            )
+            precision, weighted, anew = _judged(residual, _block(spread, kept), gates)
             for place, judgement in zip(kept, anew, strict=True):
                 judgements[place] = judgement
-    return kept
+    return kept, precision, weighted
 
 
 def _judged(

@@ -15,7 +15,7 @@ from ekf_localization.core.geometry import Triple
 class Linearizer:
     def motion(
         self,
-        pose: Triple,
+        pose: Sequence[float],
         centre: tuple[float, float],
         covariance: Array,
         travel: Travel,

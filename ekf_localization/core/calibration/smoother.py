@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 
 from ekf_localization.core.arrays import Array, matrix_of
-from ekf_localization.core.calibration.travel import NOISE_PARTS
+from ekf_localization.core.calibration.travel import NOISE_PARTS, Travel
 
 # Three numbers for each variance: the first of the two scales behind it, and their shares in it.
 Owners = list[float]
@@ -26,10 +26,10 @@ _TIMES_IN_MATRIX = np.where(_ROWS == _COLUMNS, 1, 2)
 class Moved:
     """A prediction, as the backward pass needs it."""
 
-    transition: Array
+    transition: Array  # transposed
     lift: tuple[float, ...]  # 3×3, from the travel's error to the pose's
-    parts: tuple[float, ...]  # of the travel's noise
-    renewal: Array  # the variance added to each bias
+    travel: Travel
+    renewal: list[float]  # the variance added to each bias
 
 
 @dataclass(slots=True)
@@ -64,7 +64,7 @@ def tally(records: Sequence[Record], scales: Sequence[float], size: int) -> tupl
             due = update.precision + gain.T.dot(stiff_gain)
             pull = pull + error.dot(jacobian)
             half = (jacobian.T.dot(due * 0.5) - stiff_gain).dot(jacobian)
-            stiffness = stiffness + half
+            stiffness += half
             stiffness += half.T
             errors.append(error)
             dues.append(due.diagonal())
@@ -72,15 +72,15 @@ def tally(records: Sequence[Record], scales: Sequence[float], size: int) -> tupl
             owners += update.owners
         pulls[place], stiffnesses[place] = pull, stiffness
         transition = moved.transition
-        pull, stiffness = pull.dot(transition), transition.T.dot(stiffness).dot(transition)
+        pull, stiffness = transition.dot(pull), transition.dot(stiffness).dot(transition.T)
     moves = [moved for moved, _, _ in records]
-    for _, of_biases, _ in records:
+    for moved, of_biases, _ in records:
+        variances += moved.renewal
         owners += of_biases
     biases = slice(-len(moves[0].renewal), None)
     errors.append(pulls[:, biases].ravel())
     dues.append(stiffnesses.diagonal(axis1=1, axis2=2)[:, biases].ravel())
-    weight = np.concatenate([variances, *(each.renewal for each in moves)])
-    table = matrix_of(owners, 3)
+    weight, table = matrix_of(variances, 1).ravel(), matrix_of(owners, 3)
     shown = _shared_out(weight * np.concatenate(errors) ** 2, table, len(scales))
     expected = _shared_out(weight * np.concatenate(dues), table, len(scales))
     of_odometry = _of_odometry(moves, pulls[:, :3], stiffnesses[:, :3, :3])
@@ -95,8 +95,8 @@ def _shared_out(amounts: Array, owners: Array, count: int) -> Array:
 
 
 def _of_odometry(moves: Sequence[Moved], pulls: Array, stiffnesses: Array) -> Array:
-    lifts = matrix_of([value for each in moves for value in each.lift], 3).reshape(-1, 3, 3)
-    parts = matrix_of(list(chain.from_iterable(each.parts for each in moves)), 6)
+    lifts = matrix_of(list(chain.from_iterable(each.lift for each in moves)), 3).reshape(-1, 3, 3)
+    parts = matrix_of(list(chain.from_iterable(each.travel.noise_parts() for each in moves)), 6)
     lifted = pulls[:, None, :] @ lifts
     both = np.array(
         (lifted.transpose(0, 2, 1) @ lifted, lifts.transpose(0, 2, 1) @ stiffnesses @ lifts)

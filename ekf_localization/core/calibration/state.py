@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, diagonal_of, matrix_of
+from ekf_localization.core.arrays import Array, Stencil
 from ekf_localization.core.belief import Belief, as_matrix
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.smoother import Moved
@@ -19,6 +20,7 @@ from ekf_localization.core.calibration.travel import Travel
 _BIAS_METRES, _BIAS_RADIANS, _BIAS_SECONDS = 3.0, 3.0, 60.0
 # With nothing to reveal it, a term drifts back to its prior spread over about this much motion.
 _DRIFT_METRES = 1000.0
+_DRIFT_STRIDE = 0.25  # so slow a drift need not be added at every view
 
 
 @dataclass(slots=True)
@@ -27,6 +29,7 @@ class State:
     covariance: Array
     # The place whose errors the covariance describes; see `kalman.recentred`.
     centre: tuple[float, float]
+    undrifted: float = 0.0  # the motion since drift was last added
 
     @classmethod
     def at(
@@ -63,30 +66,53 @@ class State:
         linearizer: Linearizer,
     ) -> tuple[State, Moved]:
         """Predict. The biases in the `emptied` slots begin anew, for other features."""
-        x, y, yaw = self.mean[:3].tolist()
-        end, slopes, noise = linearizer.motion(
-            (x, y, yaw), self.centre, self.covariance, travel, scales
+        x, y, yaw = start = self.mean[:3].tolist()
+        end, slopes, (xx, xy, xa, yy, ya, aa) = linearizer.motion(
+            start, self.centre, self.covariance, travel, scales
         )
-        # Transposed, as the slopes come.
-        transition = layout.identity.copy()
-        transition[:CRAB, :3] = matrix_of(slopes, 3)
-        keep = diagonal_of(transition)[layout.first_slot :]
         faded = travel.distance / _BIAS_METRES + travel.turned / _BIAS_RADIANS
-        keep.fill(math.exp(-faded - travel.seconds / _BIAS_SECONDS))
+        kept = math.exp(-faded - travel.seconds / _BIAS_SECONDS)
+        keep, renewal = [kept] * (2 * layout.slots), [1 - kept * kept] * (2 * layout.slots)
         for slot in emptied:
-            keep[2 * slot] = keep[2 * slot + 1] = 0.0
+            keep[2 * slot : 2 * slot + 2], renewal[2 * slot : 2 * slot + 2] = (0.0, 0.0), (1.0, 1.0)
+        of_transition, of_noise, ones = _stencils(layout.first_slot, layout.size)
+        # Transposed, as the slopes come. Each term's 1 follows its column of slopes.
+        transition = of_transition.filled(
+            (
+                *slopes[:12],
+                1.0,
+                *slopes[12:15],
+                1.0,
+                *slopes[15:18],
+                1.0,
+                *slopes[18:],
+                *ones,
+                *keep,
+            )
+        )
         mean = self.mean.dot(transition)
         mean[0], mean[1], mean[2] = end
         covariance = self.covariance.dot(transition).T.dot(transition)
-        xx, xy, xa, yy, ya, aa = noise
-        of_pose, variances = covariance[:3, :3], diagonal_of(covariance)
-        of_pose += matrix_of((xx, xy, xa, xy, yy, ya, xa, ya, aa), 3)
-        of_biases, of_terms = variances[layout.first_slot :], variances[layout.terms]
-        renewal = 1.0 - keep * keep
-        of_biases += renewal
-        if drift := (travel.distance + travel.turned) / _DRIFT_METRES:
-            of_terms += np.maximum(layout.prior_variances - of_terms, 0.0) * min(drift, 1.0)
+        covariance += of_noise.filled((xx, xy, xa, xy, yy, ya, xa, ya, aa, *renewal))
+        undrifted = self.undrifted + travel.distance + travel.turned
+        if undrifted > _DRIFT_STRIDE:
+            _drift(covariance, layout, min(undrifted / _DRIFT_METRES, 1.0))
+            undrifted = 0.0
         cos, sin = math.cos(yaw), math.sin(yaw)
         lift = cos, -sin, y - end[1], sin, cos, end[0] - x, 0.0, 0.0, 1.0
-        record = Moved(transition.T, lift, travel.noise_parts(), renewal)
-        return State(mean, covariance, end[:2]), record
+        return State(mean, covariance, end[:2], undrifted), Moved(transition, lift, travel, renewal)
+
+
+@functools.cache
+def _stencils(first_slot: int, size: int) -> tuple[Stencil, Stencil, tuple[float, ...]]:
+    """Of the transposed transition and of its noise; and the transition's run of ones."""
+    slopes = {(row, column) for row in range(CRAB) for column in range(3)}
+    diagonal = [(each, each) for each in range(size)]
+    noise = sorted(slopes)[:9] + diagonal[first_slot:]
+    ones = (1.0,) * (first_slot - CRAB + 1)
+    return Stencil((size, size), sorted(slopes.union(diagonal))), Stencil((size, size), noise), ones
+
+
+def _drift(covariance: Array, layout: Layout, share: float) -> None:
+    variances = covariance.ravel()[:: layout.size + 1][layout.terms]
+    variances += share * np.maximum(layout.prior_variances - variances, 0.0)

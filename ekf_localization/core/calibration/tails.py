@@ -22,7 +22,8 @@ _LEAST, _MOST = 0.8, 3.0
 def tail_weight(weight: float, verdicts: Sequence[Verdict]) -> float:
     """Moves towards the factor that puts 95% of the innovations inside their bound."""
     excess = 0.0
-    for reading, _, _, _, innovation in verdicts:
-        if innovation is not None and innovation.distance < NEAR_MISS:
-            excess += (innovation.distance > weight * _BOUNDS[reading.dof]) - (1 - _COVERAGE)
+    for verdict in verdicts:
+        distance = verdict.innovation.distance if verdict.innovation else math.inf
+        if distance < NEAR_MISS:
+            excess += (distance > weight * _BOUNDS[verdict.reading.dof]) - (1 - _COVERAGE)
     return min(max(weight * math.exp(min(_STRIDE * excess, 1.0)), _LEAST), _MOST)

@@ -59,8 +59,9 @@ class Layout:
         self.terms = slice(3, self.first_slot)
         # For each sensor: where its terms begin, and the states that its readings depend on.
         self.firsts = list(range(MOVING, self.first_slot, len(SENSOR_TERMS)))
-        self.read_by = [np.r_[:3, CRAB, self.sensor(each)] for each in range(len(self.firsts))]
-        self.identity = np.eye(self.size)
+        self.read_by = [
+            (0, 1, 2, CRAB, *range(first, first + len(SENSOR_TERMS))) for first in self.firsts
+        ]
         self.start_values, self.prior_sigmas = np.zeros((2, len(self.owners)))
         for place, (sensor, term) in enumerate(self.owners if settings.calibrate else ()):
             self.start_values[place] = getattr(sensor or settings, term.name)

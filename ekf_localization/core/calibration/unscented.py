@@ -50,7 +50,7 @@ def unscented(
 class UnscentedLinearizer(Linearizer):
     def motion(
         self,
-        pose: Triple,
+        pose: Sequence[float],
         centre: tuple[float, float],
         covariance: Array,
         travel: Travel,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, matrix_of
+from ekf_localization.core.arrays import Array, Stencil
 from ekf_localization.core.association import Associator
 from ekf_localization.core.calibration.correction import Rows, correct
 from ekf_localization.core.calibration.linearizer import Linearizer
@@ -100,11 +101,15 @@ class ViewUpdate:
 
         pairs = [(reading, features[feature]) for reading, feature in group]
         expected = self.linearizer.readings(pairs, self.timing, values, covariance)
-        jacobian = np.zeros((2 * len(group), len(mean)))
-        jacobian[:, columns] = matrix_of(expected.slopes, len(values))
+        jacobian = _stencil(2 * len(group), columns, len(mean)).filled(expected.slopes)
         if off_x or off_y:
             jacobian[:, 2] += jacobian[:, 1] * off_x - jacobian[:, 0] * off_y
         return expected, jacobian
+
+
+@functools.cache
+def _stencil(rows: int, columns: tuple[int, ...], size: int) -> Stencil:
+    return Stencil((rows, size), ((row, column) for row in range(rows) for column in columns))
 
 
 def _is_firm(covariance: Array) -> bool:

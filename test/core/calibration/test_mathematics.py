@@ -121,7 +121,8 @@ def linear_filter(scales):
     """The log likelihood and the records of a run over a pose and two biases."""
     chance, records, total = np.random.default_rng(0), [], 0.0
     mean, covariance = np.zeros(5), np.eye(5) / 10
-    parts = summed((0,) * 4).noise_parts()
+    travel = summed((0,) * 4)
+    parts = travel.noise_parts()
 
     def source(first):
         one, other = scales[first : first + 2] * (0.02, 0.05)
@@ -136,7 +137,7 @@ def linear_filter(scales):
             lift @ as_matrix(scales[:NOISE_PARTS] @ np.reshape(parts, (-1, 6))) @ lift.T
         )
         covariance[3:, 3:] += np.diag(renewal)
-        moved = smoother.Moved(transition, tuple(lift.ravel()), parts, np.array(renewal))
+        moved = smoother.Moved(transition.T, tuple(lift.ravel()), travel, list(renewal))
         jacobian = chance.normal(size=(2, 5))
         residual = chance.normal(size=2) - jacobian @ mean
         spread = jacobian @ covariance @ jacobian.T + np.diag(white)
