@@ -39,6 +39,7 @@ class View(NamedTuple):
     stamp: int
     detector: int  # its place in `Settings.sensors`
     readings: tuple[Reading, ...]
+    delay: int = 0  # how much later `stamp` is than the detector's own, which runs early
 
 
 def reading_of(

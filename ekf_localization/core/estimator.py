@@ -31,6 +31,9 @@ class Estimator(Protocol[Track]):
 
     def predict(self, track: Track, steps: Sequence[Step]) -> Track: ...
 
+    def delay(self, track: Track, detector: int) -> int:
+        """How long after its stamp the odometry comes that a view of this detector needs."""
+
     def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]: ...
 
     def belief(self, track: Track) -> Belief: ...
@@ -59,6 +62,9 @@ class PoseFilter:
 
     def predict(self, track: Belief, steps: Sequence[Step]) -> Belief:
         return kalman.predict(track, steps)
+
+    def delay(self, track: Belief, detector: int) -> int:
+        return 0
 
     def observe(self, track: Belief, view: View) -> tuple[Belief, tuple[Verdict, ...]]:
         updated, verdicts = self._associator.associate(track, view.readings)

@@ -56,6 +56,12 @@ class Sequencer:
         return True
 
     def add_view(self, view: View) -> None:
+        trusted = self.timeline and self.timeline.state.trusted
+        if trusted and (delay := self._supervisor.estimator.delay(trusted, view.detector)):
+            view = View(view.stamp + delay, view.detector, view.readings, delay)
+        self._place(view)
+
+    def _place(self, view: View) -> None:
         timeline = self.timeline
         if timeline is None or view.stamp > timeline.now:
             self._queue.hold(view)
@@ -75,7 +81,7 @@ class Sequencer:
         self.guard, self.steadier = OdometryGuard(sample), Steadier()
         self.timeline = Timeline(self._supervisor, sample.stamp, situation, span)
         for view in self._queue.due(sample.stamp):
-            self.add_view(view)
+            self._place(view)
 
     def _change_timeline(
         self, timing: Timing, guard: OdometryGuard, sample: OdometrySample

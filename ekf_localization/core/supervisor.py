@@ -83,7 +83,7 @@ class Supervisor:
         if state.search is not None:
             state = self._recovery.observe(state, state.search, view)
         pose = None if state.track is None else self.estimator.pose(state.track)
-        return state, Review(view.stamp, view.detector, pose, verdicts)
+        return state, Review(view.stamp - view.delay, view.detector, pose, verdicts)
 
     def estimate(self, situation: Situation, stamp: int, odom_from_base: Pose) -> Estimate | None:
         if situation.track is None:

@@ -16,7 +16,7 @@ from ekf_localization.core.motion.step import Step, within
 _SECOND = 1_000_000_000
 # Steps are kept singly for longer than any stamp error. Older ones go, this many at a time.
 _KEPT, _BATCH = 2 * _SECOND, 16
-_VELOCITY_WINDOW = _SECOND // 10
+VELOCITY_WINDOW = _SECOND // 10
 _STILL = (0.0, 0.0, 0.0)
 
 
@@ -63,7 +63,7 @@ class Backlog:
             return _STILL, _STILL
         first, last = self.steps[0].start, self.steps[-1].end
         stamp = min(max(stamp, first), last)
-        start, end = max(stamp - _VELOCITY_WINDOW, first), min(stamp + _VELOCITY_WINDOW, last)
+        start, end = max(stamp - VELOCITY_WINDOW, first), min(stamp + VELOCITY_WINDOW, last)
         forward = left = turn = steady_forward = steady_left = steady_turn = 0.0
         for step in reversed(self.steps):
             began, ended = step.start, step.end

@@ -8,16 +8,16 @@ import numpy as np
 
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief, added, diagonal
-from ekf_localization.core.calibration import sensor_model, smoother
-from ekf_localization.core.calibration.backlog import Backlog
+from ekf_localization.core.calibration import sensor_model
+from ekf_localization.core.calibration.backlog import VELOCITY_WINDOW, Backlog
 from ekf_localization.core.calibration.learnt import Learnt, describe
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.noise import Noise, channels
 from ekf_localization.core.calibration.outlook import as_estimated, outgoing
 from ekf_localization.core.calibration.sensor_model import Timing
 from ekf_localization.core.calibration.slots import Slots
-from ekf_localization.core.calibration.smoother import Record
 from ekf_localization.core.calibration.state import State
+from ekf_localization.core.calibration.study import Study
 from ekf_localization.core.calibration.tails import tail_weight
 from ekf_localization.core.calibration.terms import BEARING_OFFSET, CRAB, STAMP_ERROR, Layout
 from ekf_localization.core.calibration.track import Knowledge, Track
@@ -30,11 +30,10 @@ from ekf_localization.core.motion.step import Step
 from ekf_localization.core.settings import Settings
 from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
 
-# Noise is learnt from blocks of views: short ones at first, and in the end only one in a few.
-_SHORTEST_BLOCK, _LONGEST_BLOCK = 3, 20
-_SETTLED_AFTER, _ONE_BLOCK_IN = 3000, 3
 # A pose from the search leaves out errors that all readings share, such as their stamps'.
 _SEARCH_MARGIN = diagonal(0.05, 0.05)
+# Views wait for later odometry only once their stamps are this surely early.
+_EARLY_SIGMAS = 2.0
 
 
 # The instant that a view really shows, as near as the state can be brought to it.
@@ -63,9 +62,9 @@ class CalibratingFilter:
             noise = known.noise.reopened(noise) if found else known.noise
         values, slots = state.mean.tolist(), Slots.empty(layout.slots)
         outlook = as_estimated(state, values, noise.scales, 0.0, 0.0)
-        views, tails = known.views if known and not found else 0, known.tails if known else 1.0
-        terms = values[3:CRAB]
-        known = Knowledge(state, values, terms, outlook, noise, slots, sensors, views, (), tails)
+        study = Study(known.study.views if known and not found else 0)
+        terms, tails = values[3:CRAB], known.tails if known else 1.0
+        known = Knowledge(state, values, terms, outlook, noise, slots, sensors, study, tails)
         return known, Backlog()
 
     def on_new_clock(self, track: Track) -> Track:
@@ -105,14 +104,24 @@ class CalibratingFilter:
             sensor_model.corrected(each, terms, variances, channels(each, scales, view.detector))
             for each in view.readings
         ]
-        return View(view.stamp, view.detector, tuple(readings))
+        return View(view.stamp, view.detector, tuple(readings), view.delay)
+
+    def delay(self, track: Track, detector: int) -> int:
+        known, place = track[0], self._layout.firsts[detector] + STAMP_ERROR
+        early = -known.values[place]
+        if early <= 0 or early * early <= _EARLY_SIGMAS**2 * known.state.covariance.item(
+            place, place
+        ):
+            return 0
+        return round(early * 1e9) + VELOCITY_WINDOW
 
     def observe(self, track: Track, view: View) -> tuple[Track, tuple[Verdict, ...]]:
         known, backlog = track
         late = known.values[self._layout.firsts[view.detector] + STAMP_ERROR]
-        shown = view.stamp - round(late * 1e9)
+        stamped = view.stamp - view.delay
+        shown = stamped - round(late * 1e9)
         stamp, travel = backlog.until(shown, view.stamp, known.odometry_terms)
-        timing = Timing.of((view.stamp - stamp) / 1e9, late, *backlog.velocities(shown))
+        timing = Timing.of((stamped - stamp) / 1e9, late, *backlog.velocities(shown))
         moment = stamp, travel, timing
         pairings = self._associator.by_id_alone(view.readings)
         if pairings is not None:
@@ -162,33 +171,24 @@ class CalibratingFilter:
         self, known: Knowledge, sensor: int, pairs: Paired, travel: Travel, timing: Timing
     ) -> tuple[Knowledge, list[Verdict]]:
         layout, linearizer, scales = self._layout, self._linearizer, known.noise.scales
-        slots, emptied = known.slots.taken([(sensor, each) for _, each in pairs], known.views)
+        slots, emptied = known.slots.taken([(sensor, each) for _, each in pairs], known.study.views)
         state, move = known.state.moved(travel, scales, emptied, layout, linearizer)
         update = ViewUpdate(self._associator, layout, linearizer, sensor, timing, scales, slots)
         state, verdicts, measured = update.apply(state, pairs)
         # The mean was made for this view, so no earlier track shares it.
-        terms = state.mean[layout.terms]
-        np.minimum(np.maximum(terms, layout.lowest), layout.highest, out=terms)
+        np.minimum(np.maximum(state.mean, layout.lowest), layout.highest, out=state.mean)
         values, sensors = state.mean.tolist(), known.sensors
         if sensor not in sensors and any(each.outcome == ACCEPTED for each in verdicts):
             sensors = (*sensors, sensor)
-        noise, records = self._learn(known, (move, slots.owners, measured))
-        tails = tail_weight(known.tails, verdicts) if layout.slots else 1.0
+        study, noise, tails = known.study, known.noise, known.tails
+        if self._settings.calibrate:
+            study, noise = study.after((move, slots.owners, measured), noise)
+            tails = tail_weight(tails, verdicts)
         outlook = outgoing(state, values, noise.scales, sensors, tails, layout)
-        views = known.views + 1
+        terms = values[3:CRAB]
         return Knowledge(
-            state, values, values[3:CRAB], outlook, noise, slots, sensors, views, records, tails
+            state, values, terms, outlook, noise, slots, sensors, study, tails
         ), verdicts
-
-    def _learn(self, known: Knowledge, record: Record) -> tuple[Noise, tuple[Record, ...]]:
-        noise, views = known.noise, known.views
-        resting = views > _SETTLED_AFTER and views // _LONGEST_BLOCK % _ONE_BLOCK_IN
-        if not self._settings.calibrate or (resting and not known.records):
-            return noise, ()
-        records = (*known.records, record)
-        if len(records) < min(_SHORTEST_BLOCK + views // 4, _LONGEST_BLOCK):
-            return noise, records
-        return noise.learnt_from(*smoother.tally(records, noise.scales, self._layout.size)), ()
 
 
 def _is_settled(verdicts: Sequence[Verdict]) -> bool:

@@ -23,9 +23,6 @@ from ekf_localization.core.calibration.terms import (
 from ekf_localization.core.calibration.travel import NOISE_PARTS, Travel
 from ekf_localization.core.geometry import Pose, Triple
 
-# Nothing shows whether odometry runs early or the sensor late, so the pose is given half-way
-# between their clocks. This is the variance of that guess, over the stamp error squared.
-_CLOCK_DOUBT = 1 / 6
 _LEAST_MISALIGNMENT_SHARE = 0.02
 _LEAST_WINDOW = 50_000_000
 
@@ -92,9 +89,11 @@ def outgoing(
     block *= tails
     outlook = Outlook((values[0], values[1], values[2]), values[CRAB], state.centre, block, scales)
     if late or doubt:
-        # Most stamps are about right, so an error that is not yet significant hardly counts.
+        # Nothing shows whether odometry runs early or the sensor late. So the pose is given
+        # half-way between their clocks, and is off by half the stamp error whichever is right.
+        # But most stamps are about right, so an error that is not yet significant hardly counts.
         credible = late * late / (late * late + 4 * doubt)
-        block[MOVING, MOVING] = tails * doubt + 4 * _CLOCK_DOUBT * credible * late * late
+        block[MOVING, MOVING] = tails * doubt + credible * late * late
         outlook.seconds = late * (credible / 2 - 1)
         outlook.window = max(int(abs(late) * 1e9), _LEAST_WINDOW)
     return outlook

@@ -48,8 +48,9 @@ class Measured:
 Record = tuple[Moved, Owners, list[Measured]]
 
 
-def tally(records: Sequence[Record], scales: Sequence[float], size: int) -> tuple[Array, Array]:
+def tally(records: Sequence[Record], scales: Sequence[float]) -> tuple[Array, Array]:
     """Per scale, the squared smoothed noise and its expected value, in units of its variance."""
+    size = len(records[0][0].transition)
     pull, stiffness = np.zeros(size), np.zeros((size, size))
     pulls, stiffnesses = np.empty((len(records), size)), np.empty((len(records), size, size))
     errors, dues = [], []

@@ -69,8 +69,9 @@ class Layout:
             if term.name not in settings.fixed_terms:
                 self.prior_sigmas[place] = special.get(term.name, term.sigma)
         self.prior_variances = self.prior_sigmas**2
-        self.lowest = self.start_values - _MOST_SIGMAS * self.prior_sigmas
-        self.highest = self.start_values + _MOST_SIGMAS * self.prior_sigmas
+        self.lowest, self.highest = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        self.lowest[self.terms] = self.start_values - _MOST_SIGMAS * self.prior_sigmas
+        self.highest[self.terms] = self.start_values + _MOST_SIGMAS * self.prior_sigmas
 
     def sensor(self, place: int) -> slice:
         """The terms of the sensor at this place in `Settings.sensors`."""

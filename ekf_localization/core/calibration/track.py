@@ -8,8 +8,8 @@ from ekf_localization.core.calibration.backlog import Backlog
 from ekf_localization.core.calibration.noise import Noise
 from ekf_localization.core.calibration.outlook import Outlook
 from ekf_localization.core.calibration.slots import Slots
-from ekf_localization.core.calibration.smoother import Record
 from ekf_localization.core.calibration.state import State
+from ekf_localization.core.calibration.study import Study
 
 
 @dataclass(slots=True)
@@ -23,8 +23,7 @@ class Knowledge:
     noise: Noise
     slots: Slots
     sensors: tuple[int, ...]  # those that have matched something
-    views: int
-    records: tuple[Record, ...]  # one for each view since the noise was last learnt
+    study: Study
     tails: float
 
 

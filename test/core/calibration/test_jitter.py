@@ -28,3 +28,10 @@ def test_jitter_is_not_taken_for_miscalibration(plan, most_error):
     terms = [each for each in localizer.learnt if each.name.endswith("_error")]
     assert len(terms) == 4
     assert all(abs(each.value) < 3 * each.sigma for each in terms), terms
+
+
+def test_a_view_that_is_stamped_early_waits_for_its_odometry():
+    plan = scenario("room", odometry=OdometrySpec(jitter=0.02), sensor={"stamp_error": -0.25})
+    localizer, _ = simulate(plan, 120)
+    (stamp_error,) = (each for each in localizer.learnt if each.name.endswith("stamp_error"))
+    assert stamp_error.value == pytest.approx(-0.25, abs=0.04)

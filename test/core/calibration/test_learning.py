@@ -1,5 +1,6 @@
 import functools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -46,6 +47,15 @@ def test_what_was_learnt_is_said_in_a_users_words():
         f"odometry reads {terms['distance_error'].value:.1%} long"
         in terms["distance_error"].sentence
     )
+
+
+def test_a_fast_sensor_whose_noise_grows_late_in_a_run_is_followed():
+    drive, chance = Drive(), np.random.default_rng(0)
+    for sigma in [0.01] * 600 + [0.03] * 1200:
+        drive.step(0.3, 0.3, seconds=0.02)
+        seen = drive.sightings(range(3))
+        drive.report([replace(each, bearing=chance.normal(each.bearing, sigma)) for each in seen])
+    assert learnt(drive.localizer)["bearing_sigma"].value > 0.02
 
 
 @pytest.mark.parametrize("sigma", [0.008, 0.06])

@@ -151,6 +151,6 @@ def linear_filter(scales):
 
 def test_shown_less_expected_noise_is_the_slope_of_the_log_likelihood():
     scales = np.linspace(0.5, 2, 13)
-    shown, expected = smoother.tally(linear_filter(scales)[1], scales, 5)
+    shown, expected = smoother.tally(linear_filter(scales)[1], scales)
     numerical = slopes(lambda logs: linear_filter(np.exp(logs))[0], np.log(scales))
     np.testing.assert_allclose((shown - expected) / 2, numerical, atol=1e-6)
