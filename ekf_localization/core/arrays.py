@@ -27,11 +27,11 @@ class Stencil:
         """`cells` are (row, column), in the order of reading."""
         places = [-1, *(row * shape[1] + column for row, column in cells), shape[0] * shape[1]]
         gaps = (f"{8 * (after - before - 1)}x" for before, after in itertools.pairwise(places))
-        self._shape, self._format = shape, "d".join(gaps)
+        self._shape, self._pack = shape, struct.Struct("d".join(gaps)).pack_into
 
     def filled(self, values: Sequence[float]) -> Array:
         matrix = np.empty(self._shape)
-        struct.pack_into(self._format, matrix.data, 0, *values)
+        self._pack(matrix.data, 0, *values)
         return matrix
 
 

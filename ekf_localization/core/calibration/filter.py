@@ -131,6 +131,10 @@ class CalibratingFilter:
         return self._apply(track, view, self._associate(track, view, moment), moment)
 
     def _associate(self, track: Track, view: View, moment: _Moment) -> list[int | Verdict]:
+        """The sensor's terms count as independent of the pose, which is lenient on heading.
+
+        That lets a reading after a slip reach the update, which has the last word.
+        """
         (known, _), (_, travel, timing) = track, moment
         first, covariance = self._layout.firsts[view.detector], known.state.covariance
         late, offset = first + STAMP_ERROR, first + BEARING_OFFSET
