@@ -35,7 +35,6 @@ _SEARCH_MARGIN = diagonal(0.05, 0.05)
 # Views wait for later odometry only once their stamps are this surely early.
 _EARLY_SIGMAS = 2.0
 
-
 # The instant that a view really shows, as near as the state can be brought to it.
 _Moment = tuple[int, Travel, Timing]
 
@@ -108,10 +107,8 @@ class CalibratingFilter:
 
     def delay(self, track: Track, detector: int) -> int:
         known, place = track[0], self._layout.firsts[detector] + STAMP_ERROR
-        early = -known.values[place]
-        if early <= 0 or early * early <= _EARLY_SIGMAS**2 * known.state.covariance.item(
-            place, place
-        ):
+        early, variance = -known.values[place], known.state.covariance.item(place, place)
+        if early <= 0 or early * early <= _EARLY_SIGMAS**2 * variance:
             return 0
         return round(early * 1e9) + VELOCITY_WINDOW
 
@@ -190,9 +187,8 @@ class CalibratingFilter:
             tails = tail_weight(tails, verdicts)
         outlook = outgoing(state, values, noise.scales, sensors, tails, layout)
         terms = values[3:CRAB]
-        return Knowledge(
-            state, values, terms, outlook, noise, slots, sensors, study, tails
-        ), verdicts
+        known = Knowledge(state, values, terms, outlook, noise, slots, sensors, study, tails)
+        return known, verdicts
 
 
 def _is_settled(verdicts: Sequence[Verdict]) -> bool:
