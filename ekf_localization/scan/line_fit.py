@@ -14,6 +14,8 @@ from ekf_localization.core.arrays import Array
 
 _SINGULAR = 1e-13
 
+Fit = tuple[float, float, float]  # a, b and chi-square
+
 
 def moments(x: Array, y: Array, weight: Array) -> Array:
     """Rows of xx, xy, yy, x, y and 1, weighted by (range / sigma)², for each point."""
@@ -21,8 +23,8 @@ def moments(x: Array, y: Array, weight: Array) -> Array:
     return np.array([wx * x, wx * y, wy * y, wx, wy, weight])
 
 
-def solve(sums: Sequence[float]) -> tuple[float, float, float]:
-    """The a, b and chi-square of one line. One point alone gives zeros."""
+def solve(sums: Sequence[float]) -> Fit:
+    """One point alone gives zeros."""
     xx, xy, yy, x, y, total = sums
     determinant = xx * yy - xy * xy
     if determinant <= _SINGULAR * (xx + yy) * (xx + yy):

@@ -8,8 +8,9 @@ from operator import add
 import numpy as np
 
 from ekf_localization.core.arrays import Indices, Mask
-from ekf_localization.scan.line_fit import moments, solve
-from ekf_localization.scan.returns import Returns, lengths, spans
+from ekf_localization.scan.line_fit import Fit, moments, solve
+from ekf_localization.scan.returns import Returns
+from ekf_localization.scan.stretches import indices_of, lengths, spans
 
 MIN_LENGTH = 0.4
 # How far a real wall is from flat, in metres.
@@ -34,21 +35,21 @@ def wall_numbers(returns: Returns, taken: Mask) -> Indices:
     taken = taken | _small_things(returns, begins)
     first = _split(returns, begins, taken)
     count = lengths(first, len(taken))
-    return np.repeat(_Joiner(returns, first, count, taken[first]).walls(), count)
+    return _Joiner(returns, first, count, taken[first]).walls().repeat(count)
 
 
 def _breaks(returns: Returns, taken: Mask) -> Mask:
     """Whether each return begins a new surface."""
-    beams = np.diff(returns.beam)
-    nearer = np.minimum(returns.range[1:], returns.range[:-1])
+    beams, before, after = returns.blind[1:-1] + 1, returns.range[:-1], returns.range[1:]
+    nearer = np.minimum(after, before)
     reach = nearer * beams * (returns.step / _SHALLOWEST) + 6 * returns.sigma[1:]
-    jumps = (np.abs(np.diff(returns.range)) > reach) | (beams > _MOST_DROPPED + 1)
+    jumps = (np.abs(after - before) > reach) | (beams > _MOST_DROPPED + 1)
     return np.concatenate([[True], jumps | (taken[1:] != taken[:-1])])
 
 
 def _small_things(returns: Returns, begins: Mask) -> Mask:
     """The returns of people, legs and the like: narrow, and in front of both their sides."""
-    first = np.flatnonzero(begins)
+    first = indices_of(begins)
     count = lengths(first, len(begins))
     last, ranges = first + count - 1, returns.range
     width = np.hypot(returns.x[last] - returns.x[first], returns.y[last] - returns.y[first])
@@ -56,17 +57,18 @@ def _small_things(returns: Returns, begins: Mask) -> Mask:
         ranges[first - 1] - ranges[first],
         ranges[(last + 1) % len(ranges)] - ranges[last],
     )
-    return np.repeat((width < MIN_LENGTH) & (np.minimum(before, after) > MIN_LENGTH), count)
+    return ((width < MIN_LENGTH) & (np.minimum(before, after) > MIN_LENGTH)).repeat(count)
 
 
 def _split(returns: Returns, begins: Mask, taken: Mask) -> Indices:
     """Cut every crooked stretch where it is farthest from its chord, all of them at once."""
     x, y = returns.x, returns.y
     tolerance = 4 * returns.sigma + 3 * ROUGHNESS
-    first = np.flatnonzero(begins)
+    first = indices_of(begins)
     count = lengths(first, len(x)) * ~taken[first]
     for _ in range(_MOST_LEVELS):
-        first, count = first[count > 2], count[count > 2]
+        bendable = count > 2
+        first, count = first[bendable], count[bendable]
         if not len(first):
             break
         member, owner, offsets = spans(first, count)
@@ -78,10 +80,12 @@ def _split(returns: Returns, begins: Mask, taken: Mask) -> Indices:
         cut = np.maximum.reduceat(member * (away == worst[owner]), offsets)
         crooked = (worst > tolerance[cut] * np.hypot(dx, dy)) & (cut > first) & (cut < last)
         first, cut, last = first[crooked], cut[crooked], last[crooked]
+        if not len(cut):
+            break
         # The corner itself could be of either side, so it is a piece of its own.
         begins[cut] = begins[cut + 1] = True
         first, count = np.concatenate([first, cut + 1]), np.concatenate([cut - first, last - cut])
-    return np.flatnonzero(begins)
+    return indices_of(begins)
 
 
 class _Joiner:
@@ -89,67 +93,72 @@ class _Joiner:
 
     def __init__(self, returns: Returns, first: Indices, count: Indices, taken: Mask) -> None:
         last = first + count - 1
-        x, y = returns.x, returns.y
+        x, y, sigma = returns.x, returns.y, returns.sigma[first]
         weight = returns.range**2 / (returns.sigma**2 + ROUGHNESS**2)
         self._sums = np.add.reduceat(moments(x, y, weight), first, axis=1).T.tolist()
-        self._ends = {
-            way: list(zip(x[end].tolist(), y[end].tolist(), strict=True))
-            for way, end in ((-1, first), (1, last))
+        # For each way of going, what is met on entering a piece: its end and the gap before it.
+        blind, margin = returns.blind[first].tolist(), (4 * sigma + 0.05).tolist()
+        x0, y0, x1, y1 = x[first], y[first], x[last], y[last]
+        self._entries = {
+            1: list(zip(x0.tolist(), y0.tolist(), blind, margin, strict=True)),
+            -1: list(zip(x1.tolist(), y1.tolist(), blind[1:] + blind[:1], margin, strict=True)),
         }
         # However many points there are, two pieces within a ripple of each other are one wall.
-        variance = returns.sigma[first] ** 2 + ROUGHNESS**2
-        ripple = count * np.maximum(_RIPPLE**2 / variance, 0.5)
+        ripple = count * np.maximum(_RIPPLE**2 / (sigma**2 + ROUGHNESS**2), 0.5)
         self._allowed = (_JOIN_CHI_SQUARE + ripple).tolist()
-        self._count = count.tolist()
-        self._taken = taken.tolist()
-        self._margin = (4 * returns.sigma[first] + 0.05).tolist()
+        self._count, self._taken = count.tolist(), taken.tolist()
         self._closed, self._step = returns.closed, returns.step
-        self._blind = [returns.blind_before, *(np.diff(returns.beam)[last[:-1]] - 1).tolist()]
         self._wall = [-1] * len(first)
-        length = np.hypot(x[last] - x[first], y[last] - y[first])
-        seeds = np.flatnonzero((count >= _SEED_POINTS) & (length >= _SEED_LENGTH) & ~taken)
-        self._seeds = seeds[np.argsort(-(count * length)[seeds], kind="stable")].tolist()
+        length = np.hypot(x1 - x0, y1 - y0)
+        seeds = indices_of((count >= _SEED_POINTS) & (length >= _SEED_LENGTH) & ~taken)
+        self._seeds = seeds[(-(count * length)[seeds]).argsort(kind="stable")].tolist()
 
     def walls(self) -> Indices:
         found = 0
         for seed in self._seeds:
             if self._wall[seed] < 0:
-                self._wall[seed] = found
-                self._grow(seed, -1, self._grow(seed, 1, self._sums[seed]))
+                self._wall[seed], sums = found, self._sums[seed]
+                self._grow(seed, -1, *self._grow(seed, 1, sums, solve(sums)))
                 found += 1
         return np.array(self._wall, dtype=np.intp)
 
-    def _grow(self, seed: int, way: int, sums: list[float]) -> list[float]:
-        a, b, chi_square = solve(sums)
-        end, piece, passed, opening = self._ends[way][seed], seed, 0, 0.0
-        wall, near_ends, total = self._wall, self._ends[-way], len(self._wall)
+    def _grow(self, seed: int, way: int, sums: list[float], fit: Fit) -> tuple[list[float], Fit]:
+        wall, entries, exits = self._wall, self._entries[way], self._entries[-way]
+        number, total, step = wall[seed], len(wall), self._step
+        (a, b, _), end, passed, opening = fit, exits[seed][:2], 0, 0.0
         inverse_distance = math.hypot(a, b)
-        while passed < _MOST_PASSED and (self._closed or 0 <= piece + way < total):
-            previous, piece = piece, (piece + way) % total
-            x, y = near_ends[piece]
+        to_the_edge = total - 1 - seed if way > 0 else seed
+        for count in range(1, (total if self._closed else to_the_edge) + 1):
+            piece = (seed + way * count) % total
+            x, y, blind, margin = entries[piece]
             depth = a * x + b * y  # 1 on the line, and less in front of it
-            if depth <= 0 or wall[piece] == wall[seed]:
+            if depth <= 0 or wall[piece] == number or passed == _MOST_PASSED:
                 break
             x, y = x / depth, y / depth
-            beam_width = self._step * (x * x + y * y) * inverse_distance
-            opening += beam_width * self._blind[piece if way > 0 else previous]
+            beam_width = step * (x * x + y * y) * inverse_distance
+            opening += beam_width * blind
             if opening > _WIDEST_OPENING or math.dist((x, y), end) > _LONGEST_SHADOW:
                 break
             behind = (depth - 1) / inverse_distance
-            if abs(behind) < 3 * self._margin[piece] and self._may_join(piece, passed):
-                joined = list(map(add, sums, self._sums[piece]))
-                fit = solve(joined)
-                if fit[2] - chi_square - solve(self._sums[piece])[2] < self._allowed[piece]:
-                    sums, (a, b, chi_square) = joined, fit
-                    wall[piece], inverse_distance = wall[seed], math.hypot(a, b)
-                    end, passed, opening = self._ends[way][piece], 0, 0.0
-                    continue
-            if behind > self._margin[piece]:
+            if abs(behind) < 3 * margin and (joined := self._joined(piece, passed, sums, fit)):
+                sums, fit = joined
+                (a, b, _), end, passed, opening = fit, exits[piece][:2], 0, 0.0
+                wall[piece], inverse_distance = number, math.hypot(a, b)
+                continue
+            if behind > margin:
                 opening += beam_width * self._count[piece]
             passed += 1
-        return sums
+        return sums, fit
 
-    def _may_join(self, piece: int, passed: int) -> bool:
-        """A few points beyond a shadow could be anything, and would have great leverage."""
-        free = self._wall[piece] < 0 and not self._taken[piece]
-        return free and (not passed or self._count[piece] >= _SEED_POINTS - 1)
+    def _joined(
+        self, piece: int, passed: int, sums: list[float], fit: Fit
+    ) -> tuple[list[float], Fit] | None:
+        """The wall with this piece, if it belongs."""
+        # A few points beyond a shadow could be anything, and would have great leverage.
+        is_stray = passed and self._count[piece] < _SEED_POINTS - 1
+        if is_stray or self._wall[piece] >= 0 or self._taken[piece]:
+            return None
+        own = self._sums[piece]
+        together = list(map(add, sums, own))
+        new = solve(together)
+        return (together, new) if new[2] - fit[2] - solve(own)[2] < self._allowed[piece] else None

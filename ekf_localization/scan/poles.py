@@ -10,7 +10,8 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.scan_features import Pole
-from ekf_localization.scan.returns import Returns, spans
+from ekf_localization.scan.returns import Returns
+from ekf_localization.scan.stretches import indices_of, spans
 
 MAX_UNKNOWN_RADIUS = 0.2
 # A beam has a width, and so a pole looks wider than it is; a dark one's edges return nothing.
@@ -51,15 +52,12 @@ def depth_steps(returns: Returns) -> Array:
     and at the edge of the view it is NaN.
     """
     ranges = np.concatenate([returns.range[-1:], returns.range, returns.range[:1]])
-    steps = np.diff(ranges)
-    sigma = np.append(returns.sigma, returns.sigma[0])
+    steps, blind = ranges[1:] - ranges[:-1], returns.blind
+    sigma = np.concatenate([returns.sigma, returns.sigma[:1]])
     reach = 6 * sigma + 0.02 + 3 * returns.step * np.minimum(ranges[1:], ranges[:-1])
     steps[np.abs(steps) < reach] = 0
     if not returns.closed:
-        steps[[0, -1]] = math.nan
-    blind = np.concatenate(
-        [[returns.blind_before], np.diff(returns.beam) - 1, [returns.blind_after]]
-    )
+        steps[0] = steps[-1] = math.nan
     # A return that is missing at the edge of something in front is still that thing's shadow.
     steps[(blind >= _OPEN_BEAMS) & ((steps != 0) | (blind > 2 * _OPEN_BEAMS))] = math.inf
     return steps
@@ -76,16 +74,16 @@ def find_round_poles(
 ) -> tuple[list[Pole], Mask]:
     """The poles, and the returns that are of them."""
     taken = np.zeros(len(bright), dtype=bool)
-    edges = np.flatnonzero(steps)
+    edges = indices_of(steps != 0)
     first, last = edges[:-1], edges[1:] - 1
     clear = in_clear_view(steps, first, last)
     if not len(radii) or not clear.any():
         return [], taken
     outline = Outline.of(returns, first[clear], last[clear])
-    shining = np.cumsum(np.append(0, bright))
-    lit = shining[outline.last + 1] > shining[outline.first]
+    shining = indices_of(bright)
+    lit = shining.searchsorted(outline.last + 1) > shining.searchsorted(outline.first)
     radius, doubt = _radii(returns, outline, radii, lit)
-    excused = (radius < _THIN_RADIUS) & (np.isin(radius, radii) | lit)
+    excused = (radius < _THIN_RADIUS) & ((radius[:, None] == radii).any(axis=1) | lit)
     sized = (radius > 0) & ((outline.last > outline.first) | lit)
     if not sized.any():
         return [], taken
@@ -101,10 +99,9 @@ def poles_at(
     returns: Returns, outline: Outline, distance: Array, sigma: Array, radius: Array
 ) -> list[Pole]:
     bearing = np.remainder(outline.bearing + math.pi, math.tau) - math.pi
-    table = np.array(
-        [distance, bearing, sigma, np.full(len(sigma), returns.step * _UNIFORM), radius]
-    )
-    return [Pole(*row) for row in table[:, np.isfinite(table).all(axis=0)].T.tolist()]
+    columns = (each.tolist() for each in (distance, bearing, sigma, radius))
+    poles = (Pole(d, b, s, returns.step * _UNIFORM, r) for d, b, s, r in zip(*columns, strict=True))
+    return [each for each in poles if all(map(math.isfinite, each))]
 
 
 def _radii(
@@ -112,7 +109,7 @@ def _radii(
 ) -> tuple[Array, Array]:
     """The radius that each width speaks for, or 0, and how far off that may be."""
     front = returns.range[(outline.first + outline.last) // 2]
-    sine = np.sin(np.clip(outline.angle / 2, 0, 1.2))
+    sine = np.sin(np.minimum(np.maximum(outline.angle / 2, 0), 1.2))
     seen = front * sine / (1 - sine)
     half_beam = (front + seen) * returns.step / 2
     radius, doubt = np.zeros(len(seen)), np.zeros(len(seen))
@@ -141,11 +138,13 @@ def _centres(
         return np.add.reduceat(values, offsets)
 
     angle = returns.bearing[member] - outline.bearing[owner]
-    along, across = returns.range[member] * np.cos(angle), returns.range[member] * np.sin(angle)
-    facing = np.sqrt(np.maximum(1 - (across / radius[owner]) ** 2, 0.01))
+    ranges, radii = returns.range[member], radius[owner]
+    along, across = ranges * np.cos(angle), ranges * np.sin(angle)
+    facing = np.sqrt(np.maximum(1 - (across / radii) ** 2, 0.01))
     # Beams near the edges are mixed with the background, and feel an error of bearing most.
-    weight = facing**4 / total(facing**4)[owner]
-    centres = along + radius[owner] * facing
+    weight = facing**4
+    weight /= total(weight)[owner]
+    centres = along + radii * facing
     distance = total(weight * centres)
     scatter = total(weight * (centres - distance[owner]) ** 2)
     noise = returns.sigma[outline.first] ** 2

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.scan.stretches import indices_of
 
 LEAST_SIGMA, MOST_SIGMA = 0.001, 1.0
 _UNKNOWN_SIGMA = 0.02
@@ -20,6 +21,7 @@ _INDEPENDENT_ANGLE = math.radians(1.0)
 _WIDEST_STRIDE = 3
 _MEDIAN_OF_NORMAL = 0.6745
 _ROUGHEST = 0.15
+_QUANTA = np.array([0.05, 0.02, 0.01, 0.005])
 
 
 def estimate_range_noise(ranges: Array, beam: Indices, step: float) -> Array:
@@ -33,8 +35,9 @@ def estimate_range_noise(ranges: Array, beam: Indices, step: float) -> Array:
     usable = whole & (error < _ROUGHEST) & (np.abs(after - before) < 0.2 * middle + _ROUGHEST)
     if np.count_nonzero(usable) < _FEWEST_SAMPLES:
         return np.full(len(ranges), _UNKNOWN_SIGMA)
-    order = np.argsort(middle[usable], kind="stable")
-    middle, error = middle[usable][order], error[usable][order]
+    chosen = indices_of(usable)
+    chosen = chosen[middle[chosen].argsort(kind="stable")]
+    middle, error = middle[chosen], error[chosen]
     floor = max(_quantum(ranges) / math.sqrt(12), LEAST_SIGMA)
     bands = _bands(middle)
     places = [middle[(low + high) // 2] for low, high in bands]
@@ -61,14 +64,12 @@ def _spread(error: Array, floor: float) -> float:
     sigma = max(float(np.partition(error, half)[half]) / _MEDIAN_OF_NORMAL, floor)
     for _ in range(2):
         kept = error[error <= 3.2 * sigma]
-        sigma = max(math.sqrt(kept @ kept / len(kept)), floor)
+        sigma = max(math.sqrt(kept.dot(kept) / len(kept)), floor)
     return sigma
 
 
 def _quantum(ranges: Array) -> float:
     """The step to which ranges were rounded, if they were."""
-    for quantum in (0.05, 0.02, 0.01, 0.005):
-        steps = ranges[:: max(len(ranges) // 32, 1)] / quantum
-        if np.abs(steps - np.rint(steps)).max() < 0.01:
-            return quantum
-    return 0.0
+    steps = ranges[:: max(len(ranges) // 32, 1)] / _QUANTA[:, None]
+    fitting = _QUANTA[np.abs(steps - np.rint(steps)).max(axis=1) < 0.01]
+    return float(fitting[0]) if len(fitting) else 0.0

@@ -7,7 +7,8 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.scan_features import Pole
 from ekf_localization.scan.poles import Outline, in_clear_view, poles_at
-from ekf_localization.scan.returns import Returns, spans
+from ekf_localization.scan.returns import Returns
+from ekf_localization.scan.stretches import indices_of, spans
 
 MAX_WIDTH = 0.4
 _CONTRAST = 2.0
@@ -22,7 +23,8 @@ def bright_returns(returns: Returns, threshold: float | None) -> Mask:
     level = np.where(np.isfinite(returns.intensity), returns.intensity, 0.0)
     if threshold is not None:
         return level >= threshold
-    low, usual = np.sort(level)[[len(level) // 4, len(level) // 2]]
+    ordered = np.sort(level)
+    low, usual = ordered.item(len(level) // 4), ordered.item(len(level) // 2)
     bright: Mask = level > max(_CONTRAST * usual, usual + _SPREADS * (usual - low))
     if bright.any():
         # A white wall close by is bright too, but it fades at its sides.
@@ -45,9 +47,10 @@ def find_flat_reflectors(returns: Returns, steps: Array, bright: Mask) -> list[P
     rise = returns.range[outline.last] - returns.range[outline.first]
     width = np.hypot(distance * (outline.angle - returns.step), rise)
     # On a slanting wall, an error of bearing is one of range too.
-    sides = np.array([outline.first - 1, outline.last + 1]).clip(0, len(bright) - 1)
+    before = returns.range.take(outline.first - 1, mode="clip")
+    after = returns.range.take(outline.last + 1, mode="clip")
     attached = (steps[outline.first] == 0) & (steps[outline.last + 1] == 0)
-    slope = np.where(attached, np.diff(returns.range[sides], axis=0)[0] / (count + 1), rise / count)
+    slope = np.where(attached, (after - before) / (count + 1), rise / count)
     sigma = np.sqrt(returns.sigma[outline.first] ** 2 / count + slope**2 / 12)
     good = (width <= MAX_WIDTH) & in_clear_view(steps, outline.first, outline.last)
     return poles_at(returns, outline.only(good), distance[good], sigma[good], 0 * sigma[good])
@@ -55,6 +58,8 @@ def find_flat_reflectors(returns: Returns, steps: Array, bright: Mask) -> list[P
 
 def _stretches(marked: Mask, parted: Mask) -> tuple[Indices, Indices]:
     """The first and last of each run of marked returns."""
-    joined = marked[1:] & marked[:-1] & ~parted
-    begins, ends = ~np.append(False, joined), ~np.append(joined, False)
-    return np.flatnonzero(marked & begins), np.flatnonzero(marked & ends)
+    apart = ~(marked[1:] & marked[:-1]) | parted
+    begins, ends = marked.copy(), marked.copy()
+    begins[1:] &= apart
+    ends[:-1] &= apart
+    return indices_of(begins), indices_of(ends)

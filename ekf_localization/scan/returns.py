@@ -10,6 +10,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.scan.range_noise import estimate_range_noise
 from ekf_localization.scan.scan import MAX_BEAMS, Scan
+from ekf_localization.scan.stretches import indices_of
 
 _NEAREST, _FARTHEST = 0.01, 1000.0
 _FINEST_STEP, _COARSEST_STEP = 1e-6, 0.5
@@ -27,10 +28,8 @@ class Returns(NamedTuple):
     y: Array
     sigma: Array
     intensity: Array | None
-    beam: Indices  # rises by more than one past beams that gave nothing
+    blind: Indices  # the empty beams before each return, and then those after the last
     step: float  # the angle between beams
-    blind_before: int  # empty beams before the first return
-    blind_after: int
     closed: bool  # the last return is next to the first
 
 
@@ -45,37 +44,26 @@ def returns_of(scan: Scan, range_sigma: float | None) -> Returns | None:
     sent = np.arange(0, len(ranges), thinning)[:turn]
     if (scan.angle_increment < 0) != scan.upside_down:
         sent = sent[::-1]
-    beam = np.flatnonzero(_valid(ranges[sent], scan))
+    beam = indices_of(_valid(ranges[sent], scan))
     if len(beam) < _FEWEST:
         return None
-    blind = int(beam[0]), len(sent) - 1 - int(beam[-1])
-    index = sent[beam]
-    closed = len(sent) >= turn - 1
+    index, closed = sent[beam], len(sent) >= turn - 1
+    before, after = beam[0], len(sent) - 1 - beam[-1]
     if closed:
         index, beam = _cut_at_a_break(ranges[index], index, beam, turn)
-        blind = (turn - 1 - int(beam[-1] - beam[0]),) * 2
-    distance, bearing = _polar(scan, ranges[index], index)
+        before = after = turn - 1 - (beam[-1] - beam[0])
+    blind = np.empty(len(beam) + 1, dtype=np.intp)
+    blind[0], blind[1:-1], blind[-1] = before, beam[1:] - beam[:-1] - 1, after
+    measured = ranges[index]
+    distance, bearing = _polar(scan, measured, index)
     if range_sigma is None:
-        sigma = estimate_range_noise(ranges[index], beam, step)
+        sigma = estimate_range_noise(measured, beam, step)
     else:
         sigma = np.full(len(beam), range_sigma)
     levels = np.asarray(scan.intensities, dtype=float).ravel()
     intensity = levels[index] if len(levels) == len(ranges) else None
     x, y = distance * np.cos(bearing), distance * np.sin(bearing)
-    return Returns(distance, bearing, x, y, sigma, intensity, beam, step, *blind, closed)
-
-
-def lengths(first: Indices, total: int) -> Indices:
-    """Of the stretches that begin at these indices and fill an array."""
-    ends: Indices = np.concatenate([first[1:], [total]])
-    return ends - first
-
-
-def spans(first: Indices, count: Indices) -> tuple[Indices, Indices, Indices]:
-    """For stretches of an array: each member's index, its stretch, and where each one begins."""
-    offsets = np.cumsum(count) - count
-    owner = np.repeat(np.arange(len(first)), count)
-    return np.arange(len(owner)) + (first - offsets)[owner], owner, offsets
+    return Returns(distance, bearing, x, y, sigma, intensity, blind, step, closed)
 
 
 def _valid(ranges: Array, scan: Scan) -> Mask:
@@ -89,9 +77,12 @@ def _cut_at_a_break(
     ranges: Array, index: Indices, beam: Indices, turn: int
 ) -> tuple[Indices, Indices]:
     """Open a full circle where it parts nothing: at a wide gap, or else at the farthest return."""
-    gaps = np.diff(beam, prepend=beam[-1] - turn)
-    cut = int(np.argmax(gaps) if gaps.max() > max(turn / 36, 3) else np.argmax(ranges))
-    return np.concatenate([index[cut:], index[:cut]]), np.append(beam[cut:], beam[:cut] + turn)
+    gaps = beam - np.concatenate([beam[-1:] - turn, beam[:-1]])
+    cut = gaps.argmax()
+    if gaps[cut] <= max(turn / 36, 3):
+        cut = ranges.argmax()
+    opened = np.concatenate([beam[cut:], beam[:cut] + turn])
+    return np.concatenate([index[cut:], index[:cut]]), opened
 
 
 def _polar(scan: Scan, ranges: Array, index: Indices) -> tuple[Array, Array]:
@@ -105,7 +96,8 @@ def _polar(scan: Scan, ranges: Array, index: Indices) -> tuple[Array, Array]:
     half = turn * index / 2
     # The chord of an arc points along the heading at its middle.
     chord = index * np.sinc(half / math.pi)
-    cos, sin = np.cos(bearing + half), np.sin(bearing + half)
+    middle = bearing + half
+    cos, sin = np.cos(middle), np.sin(middle)
     along = ranges + chord * (forward * cos + left * sin)
     across = chord * (left * cos - forward * sin)
     distance = np.maximum(np.hypot(along, across), _NEAREST)
