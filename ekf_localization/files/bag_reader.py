@@ -16,6 +16,7 @@ from ekf_localization.files.bags.parts import find_parts
 from ekf_localization.files.bags.storage import Channel, RawMessage, Storage
 
 _Decoder = Callable[[bytes], Any]
+_BATCH_MESSAGES, _BATCH_BYTES = 128, 2**17
 
 
 @dataclass(frozen=True)
@@ -88,14 +89,21 @@ class BagReader:
     def _decoded(
         self, chosen: dict[Path, dict[int, tuple[str, _Decoder]]]
     ) -> Iterator[tuple[str, int, Any]]:
+        # In batches: decoding and its user are each faster when they do not take turns so often.
+        batch, size = [], 0
         for part, channels in chosen.items():
             for key, time, data in self._raw(part, channels):
                 topic, decode = channels[key]
                 try:
                     message = decode(data)
+                    size += len(data)
                 except Exception as error:  # Generated code meets arbitrary bytes.
                     message = Undecodable(_reason(error))
-                yield topic, time, message
+                batch.append((topic, time, message))
+                if size > _BATCH_BYTES or len(batch) == _BATCH_MESSAGES:
+                    yield from batch
+                    batch, size = [], 0
+        yield from batch
 
     def _raw(self, part: Path, keys: Collection[int]) -> Iterator[RawMessage]:
         try:

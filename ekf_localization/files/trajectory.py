@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from ekf_localization.core.arrays import Array
 from ekf_localization.files.text_file import Source, excerpt, parse_number, read_text
 
 ESTIMATE_HEADER = "t,x,y,yaw,cov_xx,cov_xy,cov_xyaw,cov_yy,cov_yyaw,cov_yawyaw,status"
@@ -39,13 +39,11 @@ class EstimateWriter:
         stream.write(ESTIMATE_HEADER + "\n")
 
     def write(
-        self, stamp: int, x: float, y: float, yaw: float, covariance: Array, status: str
+        self, stamp: int, pose: Sequence[float], spread: Sequence[float], status: str
     ) -> None:
-        (xx, xy, xyaw), (_, yy, yyaw), (_, _, yawyaw) = covariance.tolist()
-        self._stream.write(
-            f"{format_stamp(stamp)},{float(x)!r},{float(y)!r},{float(yaw)!r},"
-            f"{xx!r},{xy!r},{xyaw!r},{yy!r},{yyaw!r},{yawyaw!r},{status}\n"
-        )
+        """`spread` is the upper triangle of the covariance, row by row."""
+        numbers = ",".join(map(repr, map(float, (*pose, *spread))))
+        self._stream.write(f"{format_stamp(stamp)},{numbers},{status}\n")
 
 
 def format_stamp(stamp: int) -> str:

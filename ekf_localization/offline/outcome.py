@@ -41,7 +41,7 @@ class Outcome:
         track = self.track
         if self.truth is None:
             return None
-        return scoring.score(track.poses, track.covariances, self.truth, track.odometry)
+        return scoring.score(track.poses, track.covariances(), self.truth, track.odometry)
 
     @cached_property
     def dead_reckoning(self) -> Array:

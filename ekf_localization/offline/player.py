@@ -23,8 +23,8 @@ class Player:
         self.duration = (bag.end - bag.start) / 1e9
         self.time = 0.0  # seconds into the recording
 
-    def play(self, on_progress: Callable[[float], None] | None) -> Iterator[Estimate]:
-        """Each pose that the node would have published."""
+    def play(self, on_progress: Callable[[float], None] | None) -> Iterator[tuple[float, Estimate]]:
+        """Each pose that the node would have published, and when."""
         bag, pipeline, odometry = self._bag, self._pipeline, self._inputs.odometry
         handlers = self._handlers()
         move = pipeline.on_joint_states if pipeline.wheels else pipeline.on_odometry
@@ -41,7 +41,7 @@ class Player:
             elif topic != odometry:
                 handlers[topic](message)
             elif (estimate := move(message)) is not None:
-                yield estimate
+                yield self.time, estimate
 
     def _handlers(self) -> dict[str, Callable[[Any], object]]:
         inputs, pipeline = self._inputs, self._pipeline

@@ -21,7 +21,8 @@ from ekf_localization.offline.inputs import choose_inputs
 from ekf_localization.offline.notice_log import NoticeLog
 from ekf_localization.offline.outcome import Outcome
 from ekf_localization.offline.player import Player
-from ekf_localization.offline.results import TRAJECTORY, write_results, write_rows
+from ekf_localization.offline.results import TRAJECTORY, write_results
+from ekf_localization.offline.track import Track, track_of
 from ekf_localization.offline.truth import read_truth
 
 
@@ -56,33 +57,43 @@ def replay(
         notices.warn([*warnings, *map_warnings, *early, *reader.warnings])
         notices.warn([*inputs.warnings, *(reference.warnings if reference else ())])
         player = Player(reader, inputs, pipeline)
-        innovations = InnovationLog(player.duration, len(landmark_map.features))
-        localizer.journal.notice_listeners.append(lambda each: notices.add(player.time, each))
-        localizer.journal.review_listeners.append(lambda each: innovations.add(player.time, each))
-        track = write_rows(folder, player.play(on_progress), player)
-        innovations.flush()
+        track, innovations = _play(player, localizer, notices, on_progress)
         no_pose_reason = None if len(track.times) else findings.why_no_pose(pipeline)
         notices.warn(reader.warnings)
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
         notices.warn(findings.suspicions(innovations, landmark_map))
         true_poses = findings.true_poses(track, reference, notices)
         outcome = Outcome(
-            Path(bag),
-            Path(map_path),
-            landmark_map,
-            _typed(values or {}),
-            inputs,
-            player.duration,
-            track,
-            reference.source if reference else None,
-            true_poses,
-            innovations,
-            localizer.counts,
-            localizer.learnt,
-            list(notices.entries.values()),
-            no_pose_reason,
+            bag=Path(bag),
+            map_path=Path(map_path),
+            landmark_map=landmark_map,
+            values=_typed(values or {}),
+            inputs=inputs,
+            duration=player.duration,
+            track=track,
+            truth_source=reference.source if reference else None,
+            truth=true_poses,
+            innovations=innovations,
+            counts=localizer.counts,
+            learnt=localizer.learnt,
+            notices=list(notices.entries.values()),
+            no_pose_reason=no_pose_reason,
         )
         return write_results(folder, outcome)
+
+
+def _play(
+    player: Player,
+    localizer: Localizer,
+    notices: NoticeLog,
+    on_progress: Callable[[float], None] | None,
+) -> tuple[Track, InnovationLog]:
+    innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
+    localizer.journal.notice_listeners.append(lambda each: notices.add(player.time, each))
+    localizer.journal.review_listeners.append(lambda each: innovations.add(player.time, each))
+    track = track_of(player.play(on_progress))
+    innovations.flush()
+    return track, innovations
 
 
 def _pipeline_for(localizer: Localizer) -> tuple[Pipeline, list[str]]:

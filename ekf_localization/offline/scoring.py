@@ -105,8 +105,10 @@ def anchored(path: ArrayLike, reference: ArrayLike) -> Array:
     first = int(np.argmax(np.isfinite(targets).all(axis=1)))
     turn = targets[first, 2] - poses[first, 2]
     cos, sin = np.cos(turn), np.sin(turn)
-    places = (poses[:, :2] - poses[first, :2]) @ np.array([[cos, sin], [-sin, cos]])
-    return np.column_stack([places + targets[first, :2], _wrapped(poses[:, 2] + turn)])
+    moved: Array = (poses - poses[first]) @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    moved += targets[first]
+    moved[:, 2] = _wrapped(moved[:, 2])
+    return moved
 
 
 def _accuracy(errors: Array) -> Accuracy:

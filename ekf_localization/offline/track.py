@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +15,24 @@ from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 STATUSES = (TRACKING, COASTING, LOST)
 _JUMP = 0.5  # metres
 _COLUMNS = 14
-_COVARIANCE = [[4, 5, 6], [5, 7, 8], [6, 8, 9]]
+_COVARIANCE = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
 class Track(NamedTuple):
     stamps: NDArray[np.int64]
     times: Array  # seconds into the recording, which never go back as stamps may
     poses: Array
-    covariances: Array
+    spreads: Array  # the upper triangle of each covariance, row by row
     odometry: Array
     statuses: Array  # places in STATUSES
+
+    def covariances(self, rows: int | slice = slice(None)) -> Array:
+        matrices: Array = self.spreads[rows][..., _COVARIANCE]
+        return matrices
+
+    def variances(self, axis: int) -> Array:
+        """Of x, y or yaw."""
+        return self.spreads[:, _COVARIANCE[axis, axis]]
 
     def has_status(self, status: str) -> Mask:
         mask: Mask = self.statuses == STATUSES.index(status)
@@ -36,19 +45,12 @@ class Track(NamedTuple):
         return jumps
 
 
-class TrackLog:
-    def __init__(self) -> None:
-        self._stamps, self._rows = array("q"), array("d")
-
-    def add(self, time: float, estimate: Estimate) -> None:
-        status = STATUSES.index(estimate.status)
-        self._stamps.append(estimate.stamp)
-        self._rows.fromlist(
-            [time, *estimate.pose, *estimate.spread, *estimate.odom_from_base, status]
-        )
-
-    def finish(self) -> Track:
-        rows = np.asarray(self._rows).reshape(-1, _COLUMNS)
-        stamps = np.asarray(self._stamps, dtype=np.int64)
-        covariances = rows[:, np.array(_COVARIANCE)]
-        return Track(stamps, rows[:, 0], rows[:, 1:4], covariances, rows[:, 10:13], rows[:, 13])
+def track_of(timed_estimates: Iterable[tuple[float, Estimate]]) -> Track:
+    stamps, values = array("q"), array("d")
+    for time, each in timed_estimates:
+        stamps.append(each.stamp)
+        status = STATUSES.index(each.status)
+        values.fromlist([time, *each.pose, *each.spread, *each.odom_from_base, status])
+    rows = np.asarray(values).reshape(-1, _COLUMNS)
+    columns = rows[:, 0], rows[:, 1:4], rows[:, 4:10], rows[:, 10:13], rows[:, 13]
+    return Track(np.asarray(stamps, dtype=np.int64), *columns)

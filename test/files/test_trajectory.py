@@ -35,8 +35,8 @@ def test_tum_refusals(tmp_path, line, message):
 
 def test_estimate_rows():
     stream = io.StringIO()
-    covariance = np.array([[1.0, 2, 3], [2, 4, 5], [3, 5, 6e-12]])
-    EstimateWriter(stream).write(1_000_000_001, np.float64(0.1), 2, 3, covariance, "lost")
+    spread = 1.0, 2, 3, 4, 5, 6e-12
+    EstimateWriter(stream).write(1_000_000_001, (np.float64(0.1), 2, 3), spread, "lost")
     assert stream.getvalue().splitlines() == [
         "t,x,y,yaw,cov_xx,cov_xy,cov_xyaw,cov_yy,cov_yyaw,cov_yawyaw,status",
         "1.000000001,0.1,2.0,3.0,1.0,2.0,3.0,4.0,5.0,6e-12,lost",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Mask
+from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import LOST
 from ekf_localization.offline import svg
@@ -23,7 +23,8 @@ _HEIGHT = 600
 _MOST_SEGMENTS = 12_000
 _COARSEST_UNMERGED = 8  # pixels
 _MOST_CELLS = 1024  # along an axis; those beyond are outside the plot
-_MOST_ELLIPSES = 80
+_MOST_ELLIPSES, _MOST_CANDIDATES = 80, 4000
+_ROWS_AT_ONCE = 8192
 _PIXELS_BETWEEN_ELLIPSES = 24
 _SURROUNDINGS = 10.0
 
@@ -62,14 +63,16 @@ def _plot(outcome: Outcome) -> Plot:
     features, places = map_points(outcome.landmark_map), outcome.track.poses[:, :2]
     if not len(places):
         return Plot.around(features, WIDTH, _HEIGHT)
-    if outcome.truth is not None:
-        places = np.vstack([places, outcome.truth[np.isfinite(outcome.truth[:, 0]), :2]])
     low, high = places.min(axis=0), places.max(axis=0)
+    if outcome.truth is not None:
+        low = np.fmin(low, np.fmin.reduce(outcome.truth[:, :2]))
+        high = np.fmax(high, np.fmax.reduce(outcome.truth[:, :2]))
     span = float((high - low).max())
 
     def within(points: Array, margin: float) -> Array:
-        near: Array = points[((points >= low - margin) & (points <= high + margin)).all(axis=1)]
-        return near
+        """Two corners of the box that holds the points near the path."""
+        near = points[((points >= low - margin) & (points <= high + margin)).all(axis=1)]
+        return np.array([near.min(axis=0), near.max(axis=0)]) if len(near) else np.zeros((0, 2))
 
     drift = within(outcome.dead_reckoning[:, :2], span / 4)
     shown = np.vstack([low, high, within(features, max(span / 2, _SURROUNDINGS)), drift])
@@ -88,41 +91,66 @@ def _path(
 
 def _trace(plot: Plot, poses: Array, chosen: Mask, colour: str, width: float, **style: str) -> str:
     """The chosen steps. Every grid cell that they visit is drawn, so no excursion is lost."""
-    pixels = plot.pixels(poses[:, :2])
-    known = np.isfinite(pixels[:, 0])
-    chosen = chosen & known[:-1] & known[1:]
-    pixels = np.nan_to_num(pixels)
     cell = 2.0
-    while len(ends := _steps_between_cells(pixels, chosen, cell)) > _MOST_SEGMENTS:
+    while (ends := _few_steps(plot, poses, chosen, cell)) is None:
         cell *= 1.5
     style |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
     return svg.segments(ends, stroke=colour, stroke_width=width, **style)
 
 
+def _few_steps(plot: Plot, poses: Array, chosen: Mask, cell: float) -> Array | None:
+    """None if cells of this size give too many. It goes piece by piece, to spare memory."""
+    ends: Array = np.zeros((0, 4))
+    for first in range(0, len(chosen), _ROWS_AT_ONCE):
+        last = first + _ROWS_AT_ONCE
+        pixels = plot.pixels(poses[first : last + 1, :2])
+        ends = np.vstack([ends, _steps_between_cells(pixels, chosen[first:last], cell)])
+        if cell > _COARSEST_UNMERGED:
+            ends = _merged(ends, cell)
+        if len(ends) > _MOST_SEGMENTS:
+            return None
+    return ends
+
+
 def _steps_between_cells(pixels: Array, chosen: Mask, cell: float) -> Array:
-    cells = np.floor(pixels / cell)
+    known = np.isfinite(pixels[:, 0])
+    chosen = chosen & known[:-1] & known[1:]
+    cells = np.floor(np.nan_to_num(pixels) / cell)
     kept = np.ones(len(pixels), dtype=bool)
     kept[1:-1] = (cells[1:-1] != cells[:-2]).any(axis=1) | (chosen[1:] != chosen[:-1])
     places = np.flatnonzero(kept)
-    starts, ends = places[:-1][chosen[places[:-1]]], places[1:][chosen[places[:-1]]]
-    if len(starts) > _MOST_SEGMENTS and cell > _COARSEST_UNMERGED:
-        # Lap after lap over the same ground is drawn once.
-        digits = np.clip(np.hstack([cells[starts], cells[ends]]), -1, _MOST_CELLS - 2) + 1
-        _, firsts = np.unique(digits @ _MOST_CELLS ** np.arange(4.0), return_index=True)
-        firsts.sort()
-        starts, ends, pixels = starts[firsts], ends[firsts], (cells + 0.5) * cell
-    return np.hstack([pixels[starts], pixels[ends]])
+    drawn = chosen[places[:-1]]
+    return np.hstack([pixels[places[:-1][drawn]], pixels[places[1:][drawn]]])
+
+
+def _merged(ends: Array, cell: float) -> Array:
+    """Lap after lap over the same ground is drawn once."""
+    cells = np.floor(ends / cell)
+    digits = np.clip(cells, -1, _MOST_CELLS - 2) + 1
+    _, firsts = np.unique(digits @ _MOST_CELLS ** np.arange(4.0), return_index=True)
+    middles: Array = (cells[np.sort(firsts)] + 0.5) * cell
+    return middles
+
+
+def _largest_spreads(track: Track) -> Indices:
+    """The row of the largest in each stretch. A lost robot's would cover the whole map."""
+    sizes = track.variances(0) + track.variances(1)
+    sizes[track.has_status(LOST)] = -1
+    every = len(sizes) // _MOST_CANDIDATES + 1
+    rows = np.array([n + sizes[n : n + every].argmax() for n in range(0, len(sizes), every)])
+    rows = rows[sizes[rows] >= 0]
+    ordered: Indices = rows[np.argsort(-sizes[rows])]
+    return ordered
 
 
 def _ellipses(plot: Plot, track: Track) -> Iterator[str]:
-    """Spread along the path, the largest first. A lost robot's would cover the whole map."""
-    rows = np.flatnonzero(~track.has_status(LOST))
-    rows = rows[np.argsort(-track.covariances[rows, 0, 0] - track.covariances[rows, 1, 1])]
+    """Spread along the path, the largest first."""
+    rows = _largest_spreads(track)
     pixels = plot.pixels(track.poses[rows, :2])
     for _ in range(_MOST_ELLIPSES):
         if not len(rows):
             return
-        variances, axes = np.linalg.eigh(track.covariances[rows[0], :2, :2])
+        variances, axes = np.linalg.eigh(track.covariances(rows[0])[:2, :2])
         minor, major = np.sqrt(abs(variances) * chi_square_quantile(0.95, 2)) * plot.x_scale
         turn = -math.degrees(math.atan2(axes[1, 1], axes[0, 1]))
         yield svg.element(

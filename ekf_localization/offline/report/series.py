@@ -116,7 +116,7 @@ def _distances(outcome: Outcome, errors: Array) -> Envelope:
 
 
 def _three_sigma(outcome: Outcome, axis: int) -> Envelope:
-    sigmas = np.sqrt(outcome.track.covariances[:, axis, axis])
+    sigmas = np.sqrt(outcome.track.variances(axis))
     return _over_time(outcome, 3 * _AXES[axis][2] * sigmas)
 
 
