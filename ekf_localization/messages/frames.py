@@ -23,7 +23,7 @@ class Frames:
         self.buffer, self._journal = buffer, journal
         self.world = self.odom = self.base = ""
         self._unreached: set[str] = set()
-        self._has_odometry_frames = False
+        self._odometry_frames: tuple[str, str] | None = None  # as its last message wrote them
 
     @property
     def needs_moving_transforms(self) -> bool:
@@ -40,10 +40,18 @@ class Frames:
         if map_frame and frame_name(map_frame) != self.world:
             text = f"the map file says frame {map_frame!r}; global_frame_id {self.world!r} is used"
             self._journal.warn("map_frame", text)
+        self._name_odometry_frames()
 
     def learn_from(self, odometry: Any) -> None:
-        parent, child = frame_name(odometry.header.frame_id), frame_name(odometry.child_frame_id)
-        self._has_odometry_frames = True
+        written = odometry.header.frame_id, odometry.child_frame_id
+        if written != self._odometry_frames:
+            self._odometry_frames = written
+            self._name_odometry_frames()
+
+    def _name_odometry_frames(self) -> None:
+        if self._odometry_frames is None:
+            return
+        parent, child = map(frame_name, self._odometry_frames)
         self.odom = frame_name(self._settings.odom_frame_id) or parent or "odom"
         self.base = frame_name(self._settings.base_frame_id) or child or "base_link"
         if self.odom == self.world:
@@ -61,7 +69,7 @@ class Frames:
 
     def learn_from_static(self, links: Iterable[Link]) -> None:
         """Call once they are in the buffer."""
-        is_guessed = not (self._has_odometry_frames or self._settings.base_frame_id)
+        is_guessed = not (self._odometry_frames or self._settings.base_frame_id)
         for link in links:
             # A frame has one parent, so odom→base has to end at the root of the robot.
             if is_guessed and link.child == self.base and link.parent in _SAME_IN_THE_PLANE:

@@ -6,7 +6,8 @@ from typing import Any
 
 
 def stamp_of(header: Any) -> int:
-    return int(header.stamp.sec) * 1_000_000_000 + int(header.stamp.nanosec)
+    time = header.stamp
+    return int(time.sec) * 1_000_000_000 + int(time.nanosec)
 
 
 def frame_name(frame_id: str) -> str:

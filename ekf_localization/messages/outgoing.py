@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ekf_localization.core.belief import Covariance
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
 from ekf_localization.scan.scan import Scan
@@ -33,17 +32,6 @@ def header(stamp: int, frame: str) -> Fields:
 
 def pose(planar: Pose) -> Fields:
     return {"position": _place(planar, 0.0), "orientation": _turn(planar.yaw)}
-
-
-def ros_covariance(covariance: Covariance) -> list[float]:
-    """The 36 values over (x, y, z, roll, pitch, yaw)."""
-    values = [0.0] * 36
-    xx, xy, xa, yy, ya, aa = covariance
-    values[0], values[7], values[35] = xx, yy, aa
-    values[1] = values[6] = xy
-    values[5] = values[30] = xa
-    values[11] = values[31] = ya
-    return values
 
 
 def odometry(

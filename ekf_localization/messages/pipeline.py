@@ -108,6 +108,8 @@ class Pipeline:
         if self.wheels is not None:
             self.wheels.from_topic.add(stamp, odom_from_base.flattened())
             return None
+        if self.localizer.settings.motion_model != "velocity":
+            return self._move(stamp, odom_from_base.flattened())
         twist = message.twist.twist
         return self._move(stamp, odom_from_base.flattened(), twist.linear.x, twist.angular.z)
 
@@ -176,22 +178,27 @@ class Pipeline:
 
     def _detector(self, name: str) -> DetectorSettings:
         detectors = self.localizer.settings.detectors
-        return next((each for each in detectors if each.name == name), detectors[0])
+        for each in detectors:
+            if each.name == name:
+                return each
+        return detectors[0]
 
     def _move(
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
     ) -> Estimate | None:
-        jumps, before = self._journal.counts["time_jump"], self.localizer.newest_stamp
-        self.localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
-        if self.localizer.newest_stamp == before:
+        localizer, counts = self.localizer, self._journal.counts
+        jumps, before = counts.get("time_jump"), localizer.newest_stamp
+        localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
+        if localizer.newest_stamp == before:
             return None
-        if self._journal.counts["time_jump"] != jumps:
+        if counts.get("time_jump") != jumps:
             self.frames.buffer.clear()
             if self.wheels is not None:
                 self.wheels.forget_own_odometry()
-        self.scans.note_odometry(stamp, pose)
+        if self.wheels is not None or self.scans.is_wanted:
+            self.scans.note_odometry(stamp, pose)
         self._retry(stamp)
-        return self.localizer.estimate
+        return localizer.estimate
 
     def _retry(self, now: int | None = None) -> None:
         self._intake.waiting.retry(now)

@@ -42,7 +42,7 @@ class ScanReader:
     def note_odometry(self, stamp: int, pose: Pose) -> None:
         """Call with each pose that the localizer has taken."""
         counts = self._localizer.journal.counts
-        jumps = counts["odometry_jump"] + counts["time_jump"]
+        jumps = counts.get("odometry_jump", 0) + counts.get("time_jump", 0)
         if jumps != self._jumps:
             self._jumps = jumps
             self.motion.clear()

@@ -28,8 +28,8 @@ class Transform(NamedTuple):
     @classmethod
     def from_parts(cls, translation: Any, rotation: Any) -> Transform:
         """From the two fields of a Pose or a Transform message."""
-        place = vector_of(translation)
-        if not all(map(math.isfinite, place)):
+        x, y, z = place = vector_of(translation)
+        if not (math.isfinite(x) and math.isfinite(y) and math.isfinite(z)):
             raise MessageError(f"the position {place} is not finite")
         return cls(place, quaternion_of(rotation))
 

@@ -38,7 +38,7 @@ class WheelOdometry:
         self._localizer, self._journal = localizer, localizer.journal
         self.pose = ORIGIN
         self._wheels: dict[str, _Wheel] = {}
-        self._first: tuple[int, list[tuple[str, float]]] | None = None
+        self._first: tuple[int, str] | None = None
         self._other_joints: set[str] = set()
 
     @property
@@ -57,13 +57,19 @@ class WheelOdometry:
         driven = self._driven(joints)
         if not driven:
             return None
-        mark = stamp, [(joint.name, joint.position) for joint, _ in driven]
-        if self._first is None or repr(mark) == repr(self._first):
-            self._first, self.pose, self._wheels = mark, ORIGIN, {}
+        if self._first is None or stamp == self._first[0]:
+            self._restart_if_first(stamp, driven)
         for joint, side in driven:
             if not self._roll(stamp, joint, side):
                 return None
         return self._step()
+
+    def _restart_if_first(self, stamp: int, driven: list[tuple[Joint, str]]) -> None:
+        """A recording that loops brings its first message again."""
+        # As text, so that NaN equals itself.
+        mark = stamp, repr([(joint.name, joint.position) for joint, _ in driven])
+        if self._first in (None, mark):
+            self._first, self.pose, self._wheels = mark, ORIGIN, {}
 
     def _driven(self, joints: Sequence[Joint]) -> list[tuple[Joint, str]]:
         driven = []

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import array
 import importlib
-import math
 import re
 from typing import Any
 
-from ekf_localization.core.geometry import Pose
 from ekf_localization.messages.outgoing import Fields
 
 _SECOND = 1_000_000_000
@@ -42,9 +40,3 @@ def filled(message: Any, fields: Fields) -> Any:
 
 def set_time(time: Any, stamp: int) -> None:
     time.sec, time.nanosec = divmod(min(stamp, _LAST_STAMP), _SECOND)
-
-
-def set_planar(place: Any, turn: Any, pose: Pose) -> None:
-    """Write into the two fields of a Pose or a Transform message that is used again and again."""
-    place.x, place.y = pose.x, pose.y
-    turn.z, turn.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)

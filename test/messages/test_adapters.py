@@ -104,7 +104,7 @@ def field(name, offset, datatype=7):
         ({"point_step": 0}, "past point_step"),
         ({"point_step": 2**32 - 1}, "bytes of data"),
         ({"fields": [field("range", 10), field("bearing", 0)]}, "past point_step"),
-        ({"fields": [field("range", 2**32 - 8)], "point_step": 2**32 - 1}, "absurdly long"),
+        ({"fields": [field("range", 2**32 - 8)], "point_step": 2**32 - 1}, "bytes of data"),
         ({"fields": [field("range", 0, 99)]}, "unknown datatype 99"),
         ({"fields": [field("range", 0), field("Range", 4)]}, "two fields named range"),
         ({"fields": [field("intensity", 0)]}, "it has intensity"),

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from operator import attrgetter
+from struct import Struct
 from typing import Any
-
-import numpy as np
 
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
 
-_CODES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8"), start=1))
+_CODES = dict(enumerate("bBhHiIfdqQ", start=1))
 _DESCRIPTION = attrgetter("name", "offset", "datatype")
 _WANTED = ("range", "bearing", "x", "y", "z", "id", "range_sigma", "bearing_sigma")
 # What -1 becomes in an unsigned field too wide for it to be a real id.
@@ -25,20 +25,15 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     check_count(count)
     if not count:
         return [batch_of(message.header, [])]
-    table = _table(message)
-    names = table.dtype.names or ()
-    columns = {name: table[name].tolist() for name in names}
+    columns = _columns(message)
     absent = [None] * count
-    ids = [
-        None if value is None or value in _WRAPPED_UNKNOWN else numbered(value)
-        for value in columns.get("id", absent)
-    ]
+    ids = map(_id_of, columns["id"]) if "id" in columns else absent
     rest = ids, columns.get("range_sigma", absent), columns.get("bearing_sigma", absent)
     items: list[Detection | Point]
-    if "x" in names and "y" in names:
+    if "x" in columns and "y" in columns:
         positions = zip(columns["x"], columns["y"], columns.get("z", [0.0] * count), strict=True)
         items = [Point(*row) for row in zip(positions, *rest, strict=True)]
-    elif "range" in names or "bearing" in names:
+    elif "range" in columns or "bearing" in columns:
         rows = zip(columns.get("range", absent), columns.get("bearing", absent), *rest, strict=True)
         items = [Detection(r, b, i, range_sigma=rs, bearing_sigma=bs) for r, b, i, rs, bs in rows]
     else:
@@ -49,10 +44,25 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     return [batch_of(message.header, items)]
 
 
-def _table(message: Any) -> Any:
+@lru_cache(maxsize=4096)
+def _id_of(value: float) -> str | None:
+    return None if value in _WRAPPED_UNKNOWN else numbered(value)
+
+
+def _columns(message: Any) -> dict[str, list[Any]]:
+    """Without NumPy, which costs more to call than a few points do to read."""
     fields = tuple(map(_DESCRIPTION, message.fields))
+    layout = _layout(fields, int(message.point_step), bool(message.is_bigendian))
+    data, starts = bytes(message.data), _starts(message) if layout else ()
+    return {
+        name: [number.unpack_from(data, start + offset)[0] for start in starts]
+        for name, (number, offset) in layout.items()
+    }
+
+
+def _starts(message: Any) -> Sequence[int]:
+    """Where each point begins in the data."""
     width, height, step = int(message.width), int(message.height), int(message.point_step)
-    layout = _layout(fields, step, bool(message.is_bigendian))
     # Publishers often leave row_step at zero.
     row_step = int(message.row_step) if height > 1 and message.row_step else width * step
     needed = (height - 1) * row_step + width * step
@@ -62,13 +72,17 @@ def _table(message: Any) -> Any:
         )
     if len(message.data) < needed:
         raise MessageError(f"the cloud has {len(message.data)} bytes of data and needs {needed}")
-    return np.ndarray((height, width), layout, bytes(message.data), 0, (row_step, step)).reshape(-1)
+    if height == 1:
+        return range(0, needed, step)
+    return [row * row_step + column * step for row in range(height) for column in range(width)]
 
 
 @lru_cache(maxsize=32)
-def _layout(fields: tuple[tuple[str, int, int], ...], step: int, big_endian: bool) -> Any:
-    found: Any = {}  # name: (format, offset)
-    end = 0
+def _layout(
+    fields: tuple[tuple[str, int, int], ...], step: int, big_endian: bool
+) -> dict[str, tuple[Struct, int]]:
+    """The type and the offset of each field that is to be read."""
+    found: dict[str, tuple[Struct, int]] = {}
     for written, offset, datatype in fields:
         name = written.strip().lower()
         if name not in _WANTED:
@@ -77,15 +91,12 @@ def _layout(fields: tuple[tuple[str, int, int], ...], step: int, big_endian: boo
             raise MessageError(f"the cloud has two fields named {name}")
         if datatype not in _CODES:
             raise MessageError(f"the cloud's field {name} has the unknown datatype {datatype}")
-        code = _CODES[datatype]
-        end = max(end, offset + int(code[1]))
-        if offset < 0 or end > step:
+        number = Struct((">" if big_endian else "<") + _CODES[datatype])
+        if not 0 <= offset <= step - number.size:
             raise MessageError(
                 f"the cloud's field {name}, at offset {offset}, ends past point_step {step}"
             )
-        found[name] = ("><"[not big_endian] + code, offset)
-    if end > 2**20:
-        raise MessageError(f"the cloud's points are absurdly long: {end} bytes")
+        found[name] = number, offset
     if "range" in found and "bearing" in found:
-        found = {name: place for name, place in found.items() if name not in ("x", "y", "z")}
-    return np.dtype(found)
+        return {name: place for name, place in found.items() if name not in ("x", "y", "z")}
+    return found

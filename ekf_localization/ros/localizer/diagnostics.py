@@ -43,19 +43,23 @@ class Diagnostics:
         self._told: dict[tuple[str, str], float] = {}
 
     def publish(self, *, is_active: bool) -> None:
-        estimate, problems = self._localizer.estimate, list(self._health.problems())
+        problems = list(self._health.problems())
         if not is_active:
             problems.insert(0, Problem("inactive", "no pose: the node waits to be activated"))
         clock = self._health.clock_trouble()
         self._tell([*problems, Problem("clock", clock)] if clock else problems)
-        localization = self._status(
-            "localization", [each.text for each in problems] or None, self._values(estimate)
-        )
+        odometry, detectors, scan = self._inputs
+        for traffic in odometry, scan, *(each.traffic for each in detectors):
+            traffic.sample_rate()
+        if self._publisher.get_subscription_count():
+            self._send([each.text for each in problems], [clock] if clock else [])
+
+    def _send(self, troubles: list[str], clock_troubles: list[str]) -> None:
+        estimate = self._localizer.estimate
+        localization = self._status("localization", troubles, self._values(estimate))
         if estimate and estimate.status == LOST:
             localization.level = DiagnosticStatus.ERROR
-        message = DiagnosticArray(
-            status=[localization, self._status("clock", [clock] if clock else None, ())]
-        )
+        message = DiagnosticArray(status=[localization, self._status("clock", clock_troubles, ())])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
 
@@ -72,9 +76,7 @@ class Diagnostics:
                 self._log.notice(Notice(key, text, True))
         self._told = told
 
-    def _status(
-        self, part: str, troubles: list[str] | None, values: Iterable[tuple[str, str]]
-    ) -> Any:
+    def _status(self, part: str, troubles: list[str], values: Iterable[tuple[str, str]]) -> Any:
         name = f"{self._node.get_namespace()}/{self._node.get_name()}".lstrip("/")
         return DiagnosticStatus(
             level=DiagnosticStatus.WARN if troubles else DiagnosticStatus.OK,
@@ -104,7 +106,7 @@ class Diagnostics:
 
 def _traffic_values(name: str, traffic: Traffic) -> _Values:
     yield f"{name} messages", str(traffic.count)
-    yield f"{name} rate (Hz)", f"{traffic.sample_rate():.1f}"
+    yield f"{name} rate (Hz)", f"{traffic.rate:.1f}"
     yield f"{name} age (s)", f"{traffic.age:.2f}" if traffic.count else _UNKNOWN
 
 

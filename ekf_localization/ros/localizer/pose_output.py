@@ -1,19 +1,18 @@
-"""`pose`, `amcl_pose`, `path` map→odom, and odom→base if asked for."""
+"""`pose`, `amcl_pose`, `path`, map→odom, and odom→base if asked for."""
 
 from __future__ import annotations
 
 import math
 
-from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped
 
 from ekf_localization.core.belief import Covariance
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages.outgoing import ros_covariance
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.endpoints import LATCHED, Endpoints
+from ekf_localization.ros.localizer.reused_messages import PoseMessage, TransformMessage
 from ekf_localization.ros.localizer.traffic import Traffic
-from ekf_localization.ros.message_building import set_planar, set_time
 from ekf_localization.ros.tf import create_broadcaster
 from ekf_localization.ros.trail import Trail
 
@@ -37,7 +36,7 @@ class PoseOutput:
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self._broadcaster = create_broadcaster(endpoints)
         self._trail = Trail(endpoints, "path")
-        self._message, self._transform = PoseWithCovarianceStamped(), TransformStamped()
+        self._pose, self._transform = PoseMessage(), TransformMessage()
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
         self._twin_is_wanted = self._stands_for_amcl
         self._twin_is_behind = self._is_owed = False
@@ -93,19 +92,16 @@ class PoseOutput:
             self._trail.publish(self._frames.world)
 
     def _publish_pose(self, stamp: int, pose: Pose, spread: Covariance) -> None:
-        message, body = self._message, self._message.pose
         self._pose_stamp = max(stamp, self._pose_stamp + 1)
-        set_time(message.header.stamp, self._pose_stamp)
-        message.header.frame_id = self._frames.world
-        set_planar(body.pose.position, body.pose.orientation, pose)
-        body.covariance[:] = ros_covariance(spread)
-        self._publisher.publish(message)
+        self._publisher.publish(
+            self._pose.filled(self._pose_stamp, self._frames.world, pose, spread)
+        )
         self._is_owed, self._twin_is_behind = False, True
         if self._twin_is_wanted:
             self._publish_twin()
 
     def _publish_twin(self) -> None:
-        self._twin.publish(self._message)
+        self._twin.publish(self._pose.message)
         self._twin_is_behind = False
 
     def _publish_transform(self, estimate: Estimate) -> None:
@@ -118,8 +114,4 @@ class PoseOutput:
         self._send(self._transform_stamp, frames.world, frames.odom, map_from_odom)
 
     def _send(self, stamp: int, parent: str, child: str, pose: Pose) -> None:
-        message, body = self._transform, self._transform.transform
-        set_time(message.header.stamp, stamp)
-        message.header.frame_id, message.child_frame_id = parent, child
-        set_planar(body.translation, body.rotation, pose)
-        self._broadcaster.send(message)
+        self._broadcaster.send(self._transform.filled(stamp, parent, child, pose))

@@ -17,6 +17,7 @@ class Traffic:
     def __init__(self, topic: str) -> None:
         self.topic = topic
         self.count = 0
+        self.rate = 0.0  # messages a second, over the last few calls of `sample_rate`
         # The newest odometry's stamp when the last message came.
         self.odometry_stamp: int | None = None
         self._arrival = -math.inf
@@ -31,11 +32,10 @@ class Traffic:
         """Steady seconds since the last message; infinite if there was none."""
         return time.monotonic() - self._arrival
 
-    def sample_rate(self) -> float:
-        """Messages a second, over the last few calls."""
+    def sample_rate(self) -> None:
         now, (then, count) = time.monotonic(), self._samples[0]
         self._samples.append((now, self.count))
-        return (self.count - count) / max(now - then, 1e-3)
+        self.rate = (self.count - count) / max(now - then, 1e-3)
 
 
 def resolved_topic(node: Any, topic: str, parameter: str) -> str:
