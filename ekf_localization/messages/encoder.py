@@ -25,7 +25,7 @@ class Encoder:
         self._radius = radius
         self._angle: float | None = None
         self._rate: float | None = None  # rad/s
-        self._is_unbounded = self._has_wrapped = False
+        self._is_unbounded = self._has_wrapped = self._has_caught_up = False
 
     def by_velocity(self, rate: float, seconds: float) -> Roll:
         before, self._rate, self._angle = self._rate, rate, None
@@ -48,11 +48,17 @@ class Encoder:
                 return self._guess(seconds)
             turn = unwrapped
         if seconds > 0:
-            # Bunched stamps would give a wild rate, and unwrapping by that would keep it up.
-            known = turn / seconds if self._rate is None else self._rate
-            most = _MOST_ACCELERATION * seconds / self._radius
-            self._rate = min(max(turn / seconds, known - most), known + most)
+            self._follow_rate(turn / seconds, seconds)
         return Roll(turn * self._radius)
+
+    def _follow_rate(self, measured: float, seconds: float) -> None:
+        """No faster than a wheel can speed up, and at first from rest.
+
+        Bunched stamps give a wild rate, and unwrapping by that would keep it up.
+        """
+        known, most = self._rate or 0.0, _MOST_ACCELERATION * seconds / self._radius
+        self._rate = min(max(measured, known - most), known + most)
+        self._has_caught_up |= self._rate == measured
 
     def _has_restarted(self, angle: float, turn: float, expected: float) -> bool:
         """The time may allow the trip back to zero, but the way the wheel was rolling does not."""
@@ -61,10 +67,10 @@ class Encoder:
 
     def _farthest(self, seconds: float, max_speed: float) -> float:
         speed = max_speed
-        if self._rate is not None:
+        if self._rate is not None and self._has_caught_up:
             speed = min(speed, 2 * abs(self._rate) * self._radius + _MOST_ACCELERATION * seconds)
         return speed * seconds + _SLACK_METRES
 
     def _guess(self, seconds: float) -> Roll:
-        rate, self._rate = self._rate or 0.0, None
+        rate, self._rate, self._has_caught_up = self._rate or 0.0, None, False
         return Roll(rate * self._radius * min(seconds, _STEADY_SECONDS), is_guess=True)

@@ -64,6 +64,24 @@ def test_positions_give_the_arc_however_they_wrap(shown):
     assert all(estimates) and estimates[-1].pose == approx(after(4)) and not rig.counts
 
 
+@pytest.mark.parametrize("bunched", [1, 2, 12])
+@pytest.mark.parametrize("squeeze", [1e-4, 0.1])
+@pytest.mark.parametrize("modulus", [math.inf, math.tau])
+def test_bunched_stamps_add_no_turns_of_the_wheel(bunched, squeeze, modulus):
+    """A driver that stamps on arrival gives a held-up message nearly the next one's stamp."""
+    rig, stamps = s.Rig(WHEELS), TIMES.copy()
+    stamps[bunched - 1] = TIMES[bunched] - squeeze / 20
+    for stamp, seconds in zip(stamps, TIMES, strict=True):
+        estimate = send(rig, stamp, 4 * RATES * seconds % modulus)
+    assert estimate.pose == approx(compose(after(8), after(8))) and not rig.counts
+
+
+def test_a_robot_that_is_already_fast_is_followed_from_its_first_messages():
+    rig = s.Rig(WHEELS)
+    estimates = [send(rig, each, [1e3 + 80 * each] * 2) for each in TIMES]
+    assert estimates[-1].pose == approx((32, 0, 0)) and not rig.counts
+
+
 @pytest.mark.parametrize("position", [(), (math.nan, math.nan), (0, 0)])
 def test_velocities_serve_where_there_are_no_positions(position):
     rig = s.Rig(WHEELS)
