@@ -26,7 +26,9 @@ class DetectionIntake:
             self._journal.once("no_stamp", text, is_warning=True)
             batch = batch._replace(stamp=self.waiting.now)
         self.waiting.admit(
-            lambda: self._deliver(batch, detector), lambda: self._give_up(batch, detector)
+            batch.stamp,
+            lambda: self._deliver(batch, detector),
+            lambda: self._give_up(batch, detector),
         )
 
     def _give_up(self, batch: Batch, detector: DetectorSettings) -> None:

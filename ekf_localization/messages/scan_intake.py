@@ -37,7 +37,9 @@ class ScanIntake:
             stamp = self.waiting.now
         override = self._localizer.settings.scanner.sensor_frame_id
         frame = frame_name(override or message.header.frame_id)
-        self.waiting.admit(lambda: self._deliver(stamp, frame, scan), lambda: self._give_up(frame))
+        self.waiting.admit(
+            stamp, lambda: self._deliver(stamp, frame, scan), lambda: self._give_up(frame)
+        )
 
     def _deliver(self, stamp: int, frame: str, scan: Scan) -> bool:
         """False if the scan has to wait for a transform."""

@@ -50,12 +50,11 @@ def test_a_configured_mount_of_an_optical_frame(mount):
 
 
 def test_an_empty_frame_takes_the_override_or_is_warned_of_at_once():
-    for values in ({"sensor_frame_id": "/camera"}, {}):
-        rig = started(values)
-        rig.mount("base_link", "camera", **s.OPTICAL)
-        rig.see(10, "", [(0, -1, 0, 2)])
-        if values:
-            assert rig.points == AT_2_1
+    rig, mended = started(), started({"sensor_frame_id": "/camera"})
+    for each in (rig, mended):
+        each.mount("base_link", "camera", **s.OPTICAL)
+        each.see(10, "", [(0, -1, 0, 2)])
+    assert mended.points == AT_2_1
     assert rig.counts == {"unknown_frame": 1}
     assert "empty frame_id; set sensor_frame_id" in rig.warnings
 
@@ -122,6 +121,14 @@ def test_detections_wait_for_a_late_mount_and_for_the_first_odometry():
     rig.wait(10, 10.5)
     rig.mount("base_link", "laser", x=1)
     assert rig.points == AT_2_1
+
+
+def test_a_detector_that_starts_long_before_the_odometry_is_no_fault():
+    rig = s.Rig()
+    for seconds in range(1, 11):
+        rig.see(seconds, "base_link", [(0, 2, 1, 0)])
+    rig.drive(10)
+    assert rig.counts == {"before_odometry": 9, "accepted": 1} and not rig.warnings
 
 
 def test_detections_with_no_stamp_are_taken_as_new():

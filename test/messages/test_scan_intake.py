@@ -81,6 +81,14 @@ def test_a_scan_waits_for_a_late_static_mount_and_tf_is_then_given_up():
     assert_sees_the_room(rig)
 
 
+def test_a_lidar_that_starts_long_before_the_odometry_is_no_fault():
+    rig = s.Rig(None, ROOM)
+    for seconds in range(1, 11):
+        send(rig, seconds, scan_from(), "base_link")
+    rig.drive(10)
+    assert rig.counts == {"accepted": 4} and not rig.warnings
+
+
 def test_a_moving_mount_is_taken_at_the_stamp_and_keeps_tf():
     rig = started()
     send(rig, 10, scan_from(yaw=0.5))
