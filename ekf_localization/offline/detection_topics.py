@@ -27,12 +27,16 @@ TAGS = Topic(TAG_FRAMES, TAG_FRAMES, 0)
 
 
 class DetectionTopics:
-    """`odometry` and `transforms` are the topics already chosen, and `world` the map's frame."""
+    """`odometry` and `transforms` are the topics already chosen, and `world` the map's frame.
+
+    Unless it `guesses`, bare points are taken only from a topic whose name or type is asked for.
+    """
 
     def __init__(
-        self, bag: BagReader, odometry: str, transforms: Sequence[str], world: str
+        self, bag: BagReader, odometry: str, transforms: Sequence[str], world: str, *, guesses: bool
     ) -> None:
         self._bag, self._odometry, self._transforms, self._world = bag, odometry, transforms, world
+        self._guesses = guesses
         self._passed_over: dict[str, str] = {}
 
     def choose(self, detectors: Sequence[DetectorSettings]) -> dict[str, Topic]:
@@ -77,10 +81,12 @@ class DetectionTopics:
         found = found or [each for each in likely if verdicts[each] == _SURE]
         if not found and not wanted and self._has_tags():
             return TAGS
-        found = nearest(found or likely, self._odometry)
+        if not found and (wanted or self._guesses):
+            found = likely
+        found = nearest(found, self._odometry)
         found = found or called(recorded, _DEFAULT_TOPIC, self._odometry)
         if not found:
-            self._passed_over |= {each.name: verdicts[each] for each in fitting}
+            self._passed_over |= {x.name: verdicts[x] for x in fitting if x not in likely}
             return None
         if all(_type_of(each) == TAG_FRAMES for each in found):
             return TAGS

@@ -43,36 +43,44 @@ def choose_inputs(bag: BagReader, pipeline: Pipeline, truth: str | None) -> Inpu
     settings, world = pipeline.localizer.settings, pipeline.frames.world
     odometry = _joint_states(bag, settings) if pipeline.wheels else _odometry(bag, settings, truth)
 
-    def beside_odometry(name: str, types: tuple[str, ...]) -> list[str]:
-        found = [
-            each
-            for each in bag.topics.values()
-            if is_named(each, name) and each.type in types and each.count and each.name != truth
-        ]
-        # Another robot's are left alone. With the odometry at the root there is only one robot.
-        is_alone = len(found) == 1 and "/" not in odometry.lstrip("/")
-        return [each.name for each in found if is_alone or serves(each, odometry, name)]
-
-    transforms = beside_odometry("tf", _TRANSFORMS)
-    initial_poses = beside_odometry("initialpose", _INITIAL_POSE)
-    finder = DetectionTopics(bag, odometry, transforms, world)
+    transforms = _beside(bag, odometry, "tf", _TRANSFORMS, truth)
+    initial_poses = _beside(bag, odometry, "initialpose", _INITIAL_POSE, truth)
+    scans, landmark_map = pipeline.scans, pipeline.localizer.landmark_map
+    scan = _scan(bag, settings, odometry) if scans.is_called_for else None
+    # A recording of a whole navigation stack is full of clouds and markers.
+    lidar_suffices = scan and landmark_map.is_for_lidar and landmark_map.in_scans.all()
+    finder = DetectionTopics(bag, odometry, transforms, world, guesses=not lidar_suffices)
     detections = finder.choose(settings.detectors)
     absent = [finder.explain_absence(x) for x in settings.detectors if x.name not in detections]
-    scans, scan = pipeline.scans, None
-    if scans.is_called_for or (scans.is_wanted and not detections):
-        scan = _scan(bag, settings, odometry)
     if scans.is_called_for and not scan:
-        cause = (
-            "use_scan is true" if settings.use_scan else "the map has walls, poles or reflectors"
-        )
-        absent.insert(0, f"{bag.path}: has no {LASER_SCAN}, though {cause}; {contents(bag)}")
+        absent.insert(0, _explain_no_scan(bag, settings))
+    elif scans.is_wanted and not (scan or detections):
+        scan = _scan(bag, settings, odometry)
     # With a start pose the node would coast on odometry, and so does a replay.
     if not (detections or scan or settings.set_initial_pose or initial_poses):
         raise BagError(absent[0])
     if scan and not pipeline.names_detector:
         absent = []
-    static = beside_odometry("tf_static", _TRANSFORMS)
+    static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
     return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan)
+
+
+def _beside(
+    bag: BagReader, odometry: str, name: str, types: tuple[str, ...], truth: str | None
+) -> list[str]:
+    found = [
+        each
+        for each in bag.topics.values()
+        if is_named(each, name) and each.type in types and each.count and each.name != truth
+    ]
+    # Another robot's are left alone. With the odometry at the root there is only one robot.
+    is_alone = len(found) == 1 and "/" not in odometry.lstrip("/")
+    return [each.name for each in found if is_alone or serves(each, odometry, name)]
+
+
+def _explain_no_scan(bag: BagReader, settings: Settings) -> str:
+    cause = "use_scan is true" if settings.use_scan else "the map has walls, poles or reflectors"
+    return f"{bag.path}: has no {LASER_SCAN}, though {cause}; {contents(bag)}"
 
 
 def _candidates(bag: BagReader, settings: Settings, parameter: str, type_name: str) -> list[Topic]:

@@ -11,7 +11,7 @@ from support.scene import ROOM, scan_from
 from benchmarks import first_scans
 from ekf_localization.cli.main import main
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.files.map_file import write_map
 from ekf_localization.messages import outgoing
@@ -65,6 +65,21 @@ def test_a_tag_map_leaves_the_lidar_unread(replayer):
     replayer.record(r.odometry(), r.sightings(), scans("/front"), scans("/rear"))
     summary = replayer.localizes()
     assert summary["topics"]["scan"] is None and not summary["warnings"]
+
+
+@pytest.mark.parametrize("poles", [[], [Landmark(3, 2, radius=0.1)]])
+@pytest.mark.parametrize("topics", [["/footprint_points"], ["/footprint_points", "/trajectories"]])
+def test_stray_points_are_no_detections_where_the_lidar_sees_the_whole_map(replayer, poles, topics):
+    write_map(replayer.map, LandmarkMap(poles, walls=ROOM.walls))
+    replayer.record(r.odometry(), scans(), *(r.sightings(each, s.POSES) for each in topics))
+    summary = replayer.localizes(*SET_START)
+    assert summary["topics"]["detections"] == [] and not summary["warnings"]
+
+
+def test_bare_points_are_detections_beside_a_lidar_if_the_map_has_a_use_for_them(replayer):
+    write_map(replayer.map, LandmarkMap(s.MAP.landmarks, walls=ROOM.walls))
+    replayer.record(r.odometry(), scans(), r.sightings("/seen", s.POSES))
+    assert replayer.localizes()["topics"]["detections"] == ["/seen"]
 
 
 def test_walls_with_no_scan_and_no_detector_are_an_error(replayer):
