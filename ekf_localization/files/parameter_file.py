@@ -144,7 +144,8 @@ def _leaves(mapping: Mapping, prefix: str) -> abc.Iterator[tuple[str, Node]]:
     for key, node in mapping.entries.items():
         if isinstance(node, Mapping):
             yield from _leaves(node, f"{prefix}{key}.")
-        else:
+        # `ros2 param dump` writes null for what is unset. An empty value is likelier a slip.
+        elif not (isinstance(node, Null) and node.text):
             yield prefix + key, node
 
 

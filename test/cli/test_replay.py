@@ -40,13 +40,20 @@ def test_set_overrides_the_file_and_map_overrides_map_file(replayer, params):
     assert not replayer.warnings
 
 
+def test_what_ros2_param_dump_leaves_unset_is_unset(replayer, params):
+    unset = "detectors: null", "use_scan: null", "sensor_mount: {x: null}", "base_frame_id: ~"
+    assert not replayer.localizes(*params(*unset))["warnings"]
+
+
 def test_an_unknown_name_in_the_file_warns_with_the_nearest(replayer, params):
     (warning,) = replayer.localizes(*params("max_speed: 2", "range_sgima: 1"))["warnings"]
     assert "p.yaml, line 4" in warning and "did you mean range_sigma?" in warning
     assert replayer.warnings == [f"warning: {warning}"]
 
 
-@pytest.mark.parametrize("line", ["range_sigma: -1", "landmark_type: a/B", "detectors: [a, a]"])
+@pytest.mark.parametrize(
+    "line", ["range_sigma: -1", "landmark_type: a/B", "detectors: [a, a]", "max_speed:"]
+)
 def test_a_bad_value_names_its_file_and_line(replayer, params, line):
     assert "p.yaml, line 4: " in replayer.refusal(*params("misspelt: 1", line))
 
