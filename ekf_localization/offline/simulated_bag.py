@@ -15,7 +15,7 @@ from ekf_localization.messages.definitions import DEFINITIONS
 from ekf_localization.sim.events import Event, OdometryEvent
 from ekf_localization.sim.scenario import Scenario
 from ekf_localization.sim.simulation import Simulation
-from ekf_localization.sim.topics import Topics
+from ekf_localization.sim.topics import Topics, absolute
 
 
 def write_simulation(
@@ -42,7 +42,7 @@ def write_recording(
     out: Path, landmark_map: LandmarkMap, topics: Topics, start: int, events: Iterable[Event]
 ) -> None:
     """The same files from any events. Only the topics in `topics.types` are recorded."""
-    names = {name: "/" + name.lstrip("/") for name in topics.types}
+    names = {name: absolute(name) for name in topics.types}
     with (
         output_folder(out) as folder,
         write_bag(folder / "bag", DEFINITIONS) as bag,

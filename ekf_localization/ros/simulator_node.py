@@ -59,10 +59,10 @@ class SimulatorNode(Node):
 
     def start(self) -> None:
         self._settings = settings = self._read_settings()
-        self._scenario = load_scenario(settings.scenario)
-        self._topics = Topics(self._scenario)
+        self.scenario = load_scenario(settings.scenario)
+        self._topics = Topics(self.scenario)
         endpoints = self._endpoints
-        self._outputs = {
+        self.outputs = {
             topic: endpoints.publisher(
                 message_class(type_name), topic, LATCHED if topic == "/tf_static" else RELIABLE
             )
@@ -80,9 +80,13 @@ class SimulatorNode(Node):
 
     def finish(self) -> None:
         if self.is_done:
-            for publisher in self._outputs.values():
+            for publisher in self.outputs.values():
                 publisher.wait_for_all_acked(_FAREWELL)
         self._endpoints.close()
+
+    def is_heard(self) -> bool:
+        """Whether the run may begin."""
+        return True
 
     def _read_settings(self) -> SimulatorSettings:
         settings: SimulatorSettings = read_fixed_settings(self, SimulatorSettings)
@@ -104,7 +108,7 @@ class SimulatorNode(Node):
 
     def _tick(self) -> None:
         now, simulation = self._now(), self._simulation
-        if self.is_done:
+        if self.is_done or (simulation is None and not self.is_heard()):
             return
         if not now:
             text = "use_sim_time is true: waiting for /clock; set publish_clock to make it here"
@@ -115,7 +119,7 @@ class SimulatorNode(Node):
         self._advance(simulation, min(now, self._reached + _LONGEST_STEP))
 
     def _begin(self, stamp: int) -> Simulation:
-        self._simulation = Simulation(self._scenario, self._settings.seed, stamp)
+        self._simulation = Simulation(self.scenario, self._settings.seed, stamp)
         self._reached = stamp
         self._send(self._topics.at_start(stamp))
         return self._simulation
@@ -133,16 +137,16 @@ class SimulatorNode(Node):
             self._send(self._topics.of(event))
             if isinstance(event, OdometryEvent):
                 self._truth.add(event.stamp, event.truth)
-                self._dead_reckoning.add(event.stamp, compose(self._scenario.start, event.pose))
+                self._dead_reckoning.add(event.stamp, compose(self.scenario.start, event.pose))
 
     def _send(self, messages: list[tuple[str, Fields]]) -> None:
         for topic, fields in messages:
-            publisher = self._outputs[topic]
+            publisher = self.outputs[topic]
             publisher.publish(filled(publisher.msg_type(), fields))
 
     def _publish_paths(self) -> None:
         for trail in (self._truth, self._dead_reckoning):
-            trail.publish(self._scenario.map.frame_id or "map")
+            trail.publish(self._topics.world)
 
     def _on_command(self, message: Any) -> None:
         twist = message.twist if self._settings.cmd_vel_stamped else message

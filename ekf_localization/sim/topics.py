@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages import outgoing
@@ -19,24 +18,22 @@ _TYPES = {
     "/tf": "tf2_msgs/msg/TFMessage",
     "/tf_static": "tf2_msgs/msg/TFMessage",
 }
+_ODOM, _BASE, _SENSOR, _LIDAR = "odom", "base_link", "landmark_sensor", "laser"
 _SENSOR_HEIGHT = 0.2
 _WHEELS = ("left_wheel_joint", "right_wheel_joint")
 
 
-class FrameNames(NamedTuple):
-    world: str = "map"
-    odom: str = "odom"
-    base: str = "base_link"
-    sensor: str = "landmark_sensor"
-    lidar: str = "laser"
+def absolute(topic: str) -> str:
+    """As a bag names it."""
+    return "/" + topic.lstrip("/")
 
 
 class Topics:
     """Each method gives pairs of a topic and a message's fields."""
 
-    def __init__(self, scenario: Scenario, frames: FrameNames | None = None) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._frames = frames or FrameNames(world=scenario.map.frame_id or "map")
+        self.world = scenario.map.frame_id or "map"
         self.types = dict(_TYPES)
         if scenario.sensor.rate:
             self.types["landmarks"] = "sensor_msgs/msg/PointCloud2"
@@ -46,29 +43,29 @@ class Topics:
             self.types["joint_states"] = "sensor_msgs/msg/JointState"
 
     def at_start(self, stamp: int) -> list[tuple[str, Fields]]:
-        sensor, frames = self._scenario.sensor, self._frames
+        sensor = self._scenario.sensor
         place = Pose(sensor.x, sensor.y, sensor.yaw)
-        mount = outgoing.transform(stamp, (frames.base, frames.sensor), place, _SENSOR_HEIGHT)
+        mount = outgoing.transform(stamp, (_BASE, _SENSOR), place, _SENSOR_HEIGHT)
         mounts, lidar = [mount], self._scenario.lidar
         if lidar.rate:
             place = Pose(lidar.x, lidar.y, lidar.yaw)
-            mount = outgoing.transform(stamp, (frames.base, frames.lidar), place, _SENSOR_HEIGHT)
+            mount = outgoing.transform(stamp, (_BASE, _LIDAR), place, _SENSOR_HEIGHT)
             turn = Transform.from_euler(0, 0, 0, math.pi * lidar.upside_down, 0, lidar.yaw)
             mount["transform"]["rotation"] = dict(zip("xyzw", turn.rotation, strict=True))
             mounts.append(mount)
         return [("/tf_static", {"transforms": mounts})]
 
     def of(self, event: Event) -> list[tuple[str, Fields]]:
-        frames, stamp = self._frames, event.stamp
+        stamp = event.stamp
         if isinstance(event, DetectionEvent):
-            return [("landmarks", outgoing.cloud(stamp, frames.sensor, event.detections))]
+            return [("landmarks", outgoing.cloud(stamp, _SENSOR, event.detections))]
         if isinstance(event, ScanEvent):
-            return [("scan", outgoing.laser_scan(stamp, frames.lidar, event.scan))]
+            return [("scan", outgoing.laser_scan(stamp, _LIDAR, event.scan))]
         if isinstance(event, WheelEvent):
             joints = {"name": list(_WHEELS), "position": [event.left, event.right]}
             return [("joint_states", {"header": outgoing.header(stamp, ""), **joints})]
-        link = frames.odom, frames.base
-        truth = {"header": outgoing.header(stamp, frames.world), "pose": outgoing.pose(event.truth)}
+        link = _ODOM, _BASE
+        truth = {"header": outgoing.header(stamp, self.world), "pose": outgoing.pose(event.truth)}
         return [
             (TRUTH_TOPIC, truth),
             ("/tf", {"transforms": [outgoing.transform(stamp, link, event.pose)]}),

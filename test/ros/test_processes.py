@@ -12,7 +12,8 @@ import pytest
 from support.scene import SECOND, planar
 
 from ekf_localization.messages.header import stamp_of
-from ekf_localization.sim.scenario_file import scenario_map_path
+from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
+from ekf_localization.sim.topics import Topics
 
 pytestmark = pytest.mark.dds
 ROOM = scenario_map_path("room")
@@ -119,6 +120,27 @@ def test_the_simulator_follows_another_clock_and_ends_after_its_duration(bench):
     assert "did you mean scenario?" in simulator.log
 
 
+def test_the_demos_simulator_waits_for_a_localizer_that_is_slow_to_be_found(bench):
+    from ekf_localization.ros.endpoints import ALL_LATCHED, RELIABLE
+    from ekf_localization.ros.message_building import message_class
+
+    recorded = {
+        topic: bench.listen(
+            message_class(kind), topic, ALL_LATCHED if "static" in topic else RELIABLE
+        )
+        for topic, kind in Topics(load_scenario("hall")).types.items()
+    }
+    bench.advertise("clock", "rosgraph_msgs/Clock")
+    options = "-p", "scenario:=hall", "-p", "use_sim_time:=true"
+    module = "ekf_localization.ros.demo.simulator_main"
+    simulator = bench.run(["-m", module, *bench.ros_arguments(), *options])
+    bench.node.create_timer(0.02, lambda: bench.send("clock", {"clock": {"sec": 100}}))
+    bench.until(lambda: "simulating" in simulator.log)
+    bench.start({"map_file": scenario_map_path("hall")}, inputs=[])
+    bench.until(lambda: recorded["odom"])
+    bench.counted({"odometry messages": 1})
+
+
 def test_the_demo_shows_a_kidnapping_and_writes_its_report(bench, tmp_path):
     pytest.importorskip("rosbags")
     scenario = tmp_path / "short.yaml"
@@ -133,7 +155,7 @@ def test_the_demo_shows_a_kidnapping_and_writes_its_report(bench, tmp_path):
     ekf, odometry = map(float, re.search(r"RMSE +(\S+) m +(\S+) m", demo.log).groups())
     assert ekf < 0.1 < odometry
     assert (out / "report.html").stat().st_size
-    assert json.loads((out / "summary.json").read_text())
+    assert json.loads((out / "summary.json").read_text())["counts"]["relocalized"] == 1
     live = int(re.search(r"of (\d+) poses", demo.log)[1])
     assert live == pytest.approx(len((out / "trajectory.tum").read_text().splitlines()), abs=3)
 

@@ -16,6 +16,10 @@ from ekf_localization.files.parameter_file import write_parameter_file
 
 _PR_SET_PDEATHSIG = 1
 _STOP_SECONDS = 3.0
+_MODULES = {
+    "localizer": "ekf_localization.ros.localizer_main",
+    "simulator": "ekf_localization.ros.demo.simulator_main",
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ def running(name: str, parameters: Mapping[str, object], scratch: Path) -> Itera
     """`name` is localizer or simulator. Call it before rclpy starts its threads."""
     params_file, log = scratch / f"{name}.yaml", scratch / f"{name}.log"
     write_parameter_file(params_file, parameters)
-    command = [sys.executable, "-m", f"ekf_localization.ros.{name}_main"]
+    command = [sys.executable, "-m", _MODULES[name]]
     with log.open("wb") as stream:
         process = subprocess.Popen(
             [*command, "--ros-args", "--params-file", str(params_file)],

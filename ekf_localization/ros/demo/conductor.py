@@ -24,7 +24,7 @@ from ekf_localization.ros.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoi
 from ekf_localization.ros.message_building import message_class, set_time
 from ekf_localization.sim.scenario import Scenario
 from ekf_localization.sim.simulation import DEFAULT_START, SECOND
-from ekf_localization.sim.topics import TRUTH_TOPIC, Topics
+from ekf_localization.sim.topics import TRUTH_TOPIC, Topics, absolute
 
 _STEP = SECOND // 10
 _PATIENCE_SECONDS = 60.0
@@ -45,24 +45,20 @@ class Conductor:
         self._newest = dict.fromkeys(self._poses, 0)
         endpoints = Endpoints(self._node)
         for topic, type_name in self._types.items():
-            bag.add_topic(_absolute(topic), type_name)
+            bag.add_topic(absolute(topic), type_name)
             qos = ALL_LATCHED if topic == "/tf_static" else RELIABLE
             record = functools.partial(self._record, topic)
             endpoints.subscribe(message_class(type_name), topic, record, qos)
         note = functools.partial(self._note, "pose")
         endpoints.subscribe(PoseWithCovarianceStamped, "pose", note, RELIABLE)
         self._clock = endpoints.publisher(Clock, "/clock", NEWEST)
+        # After the subscription, so that whoever answers this has found that too.
         self._state = self._node.create_client(GetState, "localizer/get_state")
 
     def await_nodes(self) -> None:
-        # This node is the other subscriber.
-        inputs: list[str] = [topic for topic in ("odom", "landmarks") if topic in self._types]
-        if "scan" in self._types and (self._scenario.map.is_for_lidar or inputs == ["odom"]):
-            inputs.append("scan")
         self._spin_until(
             lambda: (
-                all(self._node.count_subscribers(topic) > 1 for topic in inputs)
-                and all(self._node.count_publishers(topic) for topic in (*self._types, "pose"))
+                all(self._node.count_publishers(topic) for topic in (*self._types, "pose"))
                 and self._state.service_is_ready()
             ),
             "the two nodes to find each other",
@@ -124,7 +120,7 @@ class Conductor:
     def _record(self, topic: str, message: Any) -> None:
         # A nanosecond apart at the least, so that replay keeps the order of arrival.
         self._recorded = max(self._recorded + 1, self._now)
-        self._bag.write(_absolute(topic), self._recorded, message)
+        self._bag.write(absolute(topic), self._recorded, message)
         if topic in self._poses:
             self._note(topic, message)
 
@@ -141,7 +137,3 @@ class Conductor:
             seconds = (stamp - DEFAULT_START) / SECOND
             estimate = estimates.pop(stamp, None)
             commentary.add(seconds, truth.pop(stamp), odometry.pop(stamp), estimate)
-
-
-def _absolute(topic: str) -> str:
-    return "/" + topic.lstrip("/")

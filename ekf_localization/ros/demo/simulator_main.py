@@ -1,0 +1,8 @@
+"""The demo's simulator as a process."""
+
+import sys
+
+from ekf_localization.ros.process import run_process
+
+if __name__ == "__main__":
+    sys.exit(run_process("simulator", "ekf_localization.ros.demo.simulator", None))
