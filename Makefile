@@ -24,7 +24,7 @@ lint: $(VENV)/.installed $(VENV)/numpy-types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PYTHONPATH=$(VENV)/numpy-types:$$PYTHONPATH \
-		$(BIN)/mypy ekf_localization $(wildcard benchmarks launch/*.py)
+		$(BIN)/mypy ekf_localization benchmarks $(wildcard launch/*.py examples/*.py docs/*.py)
 	$(BIN)/lint-imports --no-cache --no-logo
 
 demo: setup
