@@ -30,14 +30,7 @@ setup(
     maintainer_email=MANIFEST.find("maintainer").get("email"),
     license=MANIFEST.findtext("license"),
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={
-        PACKAGE: ["py.typed"],
-        f"{PACKAGE}.sim": ["scenarios/*.yaml"],
-        # The setuptools of Humble does not know `**`.
-        f"{PACKAGE}.offline": [
-            f"{depth}*.{suffix}" for depth in ("", "*/", "*/*/") for suffix in ("html", "css", "js")
-        ],
-    },
+    package_data={PACKAGE: ["py.typed"], f"{PACKAGE}.sim": ["scenarios/*.yaml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),

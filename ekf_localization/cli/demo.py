@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ekf_localization.files.bag_writer import write_bag
 from ekf_localization.files.map_file import write_map
-from ekf_localization.files.text_file import printable
 from ekf_localization.offline.replay import replay
+from ekf_localization.offline.terminal import say
 from ekf_localization.ros.process import require_ros
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path, shipped_scenarios
 from ekf_localization.sim.topics import TRUTH_TOPIC
@@ -38,13 +38,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     bag, map_path = arguments.out / "bag", arguments.out / "map.yaml"
     with write_bag(bag) as writer:
-        run_live(arguments.scenario, arguments.seed, writer, _say)
+        run_live(arguments.scenario, arguments.seed, writer, say)
     if map_path.resolve() != scenario_map_path(arguments.scenario).resolve():
         write_map(map_path, scenario.map)
     replay(bag, map_path, arguments.out, truth=f"/{TRUTH_TOPIC}")
-    _say(f"Recorded the run in {bag}. The report on its replay: {arguments.out / 'report.html'}")
+    say(f"Recorded the run in {bag}. The report on its replay: {arguments.out / 'report.html'}")
     return 0
-
-
-def _say(line: str) -> None:
-    print(printable(line), flush=True)

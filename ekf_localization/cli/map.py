@@ -16,6 +16,7 @@ from ekf_localization.files.grid_file import read_grid, walls_of
 from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
 from ekf_localization.offline.map_drawing import draw_map, draw_map_over_grid, map_points
+from ekf_localization.offline.terminal import say
 
 _MOST_LISTED = 12
 
@@ -71,9 +72,7 @@ def _from_grid(path: Path, out: Path, drawing: Path | None) -> None:
 
 def _print(rows: Iterable[tuple[str, str]]) -> None:
     for label, value in rows:
-        line = f"{label + ':':<11}{printable(value)}"
-        encoding = sys.stdout.encoding or "utf-8"
-        print(line.encode(encoding, "backslashreplace").decode(encoding))
+        say(f"{label + ':':<11}{value}")
 
 
 def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:

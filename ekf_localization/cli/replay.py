@@ -13,7 +13,7 @@ from typing import Any
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("bag", type=Path, metavar="BAG", help="a bag's folder, or an .mcap, .db3 or .bag file")
-    add("--map", type=Path, required=True, metavar="MAP.yaml", help="the map: YAML or CSV")
+    add("--map", type=Path, required=True, metavar="MAP.yaml", help="YAML, CSV or a Nav2 grid")
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     add("--params", type=Path, metavar="FILE.yaml", help="a ROS 2 parameter file")
     add(

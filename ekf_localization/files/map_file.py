@@ -70,26 +70,35 @@ def _collector_paused() -> Iterator[None]:
 def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
     refuse_image(source)
     text = read_text(source)
-    is_table = source.path.suffix.lower() in _TABLE_SUFFIXES
     ignored = Ignored()
-    notes: list[str] = []
-    walls: list[Wall] = []
-    frame_id = grid = None
-    try:
-        if is_table:
+    if source.path.suffix.lower() in _TABLE_SUFFIXES:
+        notes: list[str] = []
+        with _errors_showing(_TABLE_EXAMPLE):
             entries = csv_entries(text, source, notes)
             landmarks = read_landmarks(entries, ignored, repeated_ids=False)
-        elif is_grid(root := parse_yaml(text, source)):
-            grid = root
-        else:
-            landmarks, walls, frame_id = read_layout(root, ignored)
-        if grid is None and not landmarks and not walls:
-            raise source.error("holds no landmark and no wall")
+            _refuse_empty(landmarks, source)
+        return LandmarkMap(landmarks), notes + ignored.notes()
+    with _errors_showing(_YAML_EXAMPLE):
+        root = parse_yaml(text, source)
+    if is_grid(root):
+        return walls_of(parse_grid(root), source.path), []
+    with _errors_showing(_YAML_EXAMPLE):
+        landmarks, walls, frame_id = read_layout(root, ignored)
+        _refuse_empty(landmarks or walls, source)
+    return LandmarkMap(landmarks, walls=walls, frame_id=frame_id), ignored.notes()
+
+
+@contextmanager
+def _errors_showing(example: str) -> Iterator[None]:
+    try:
+        yield
     except MapError as error:
-        raise MapError(f"{error} ({_TABLE_EXAMPLE if is_table else _YAML_EXAMPLE})") from None
-    if grid is not None:
-        return walls_of(parse_grid(grid), source.path), []
-    return LandmarkMap(landmarks, walls=walls, frame_id=frame_id), notes + ignored.notes()
+        raise MapError(f"{error} ({example})") from None
+
+
+def _refuse_empty(features: Sequence[Landmark | Wall], source: Source) -> None:
+    if not features:
+        raise source.error("holds no landmark and no wall")
 
 
 def _repeats_ids(features: Sequence[Landmark | Wall]) -> bool:

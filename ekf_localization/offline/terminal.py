@@ -1,4 +1,4 @@
-"""Progress and notices on standard error."""
+"""What a command prints: results, and on standard error its progress and notices."""
 
 from __future__ import annotations
 
@@ -45,4 +45,4 @@ class Terminal:
 def say(line: str) -> None:
     """Print a line that may hold a user's text, whatever standard output can encode."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)

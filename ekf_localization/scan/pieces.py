@@ -57,7 +57,8 @@ def _small_things(returns: Returns, begins: Mask) -> Mask:
         ranges[first - 1] - ranges[first],
         ranges[(last + 1) % len(ranges)] - ranges[last],
     )
-    return ((width < MIN_LENGTH) & (np.minimum(before, after) > MIN_LENGTH)).repeat(count)
+    is_small: Mask = (width < MIN_LENGTH) & (np.minimum(before, after) > MIN_LENGTH)
+    return is_small.repeat(count)
 
 
 def _split(returns: Returns, begins: Mask, taken: Mask) -> Indices:

@@ -7,8 +7,9 @@ from typing import Any
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.landmark_map import MAX_COORDINATE
 from ekf_localization.core.setting_table import table_of
+from ekf_localization.files.format_version import check_version
 from ekf_localization.files.map_file import load_map
 from ekf_localization.files.yaml_nodes import Mapping, Node
 from ekf_localization.files.yaml_tree import read_yaml
@@ -37,7 +38,7 @@ SECTIONS = {
 _FOLDER = Path(__file__).parent / "scenarios"
 _FAULTS = ("kidnappings", "dropouts", "odometry_restarts")
 _KEYS = ("version", "map", "start", "waypoints", "duration", *_FAULTS, *SECTIONS)
-_FARTHEST = 1e8
+_VERSION = 1
 
 
 def shipped_scenarios() -> list[str]:
@@ -54,31 +55,31 @@ def load_scenario(name_or_path: str) -> Scenario:
     path = _locate(name_or_path)
     top = read_yaml(path, SettingsError).as_mapping("a scenario")
     top.refuse_other_keys(_KEYS)
-    entries = top.entries
-    if "version" in entries and entries["version"].as_integer("version") != 1:
-        raise entries["version"].error("this release reads scenarios of version 1")
-    given: dict[str, Any] = {
-        name: _section(entries[name].as_mapping(name), spec)
-        for name, spec in SECTIONS.items()
-        if name in entries
+    if "version" in top.entries:
+        check_version(top.entries["version"], _VERSION)
+    given = {
+        name: _value(name, node)
+        for name, node in top.entries.items()
+        if name not in ("version", "map")
     }
-    if "start" in entries:
-        given["start"] = Pose(*_place(entries["start"], "start", 3))
-    if "waypoints" in entries:
-        items = entries["waypoints"].as_list("waypoints")
-        given["waypoints"] = tuple(tuple(_place(each, "a waypoint", 2)) for each in items)
-    if "duration" in entries:
-        given["duration"] = _seconds(entries["duration"], "duration")
-    if "kidnappings" in entries:
-        items = entries["kidnappings"].as_list("kidnappings")
-        given["kidnappings"] = tuple(sorted(map(_kidnapping, items)))
-    if "dropouts" in entries:
-        given["dropouts"] = tuple(map(_dropout, entries["dropouts"].as_list("dropouts")))
-    if "odometry_restarts" in entries:
-        items = entries["odometry_restarts"].as_list("odometry_restarts")
-        given["odometry_restarts"] = tuple(_seconds(each, "a restart") for each in items)
-    landmark_map: LandmarkMap = load_map(_map_path(path, top))
-    return Scenario(landmark_map, **given)
+    return Scenario(load_map(_map_path(path, top)), **given)
+
+
+def _value(name: str, node: Node) -> Any:
+    if name in SECTIONS:
+        return _section(node.as_mapping(name), SECTIONS[name])
+    if name == "start":
+        return Pose(*_place(node, name, 3))
+    if name == "duration":
+        return _seconds(node, name)
+    items = node.as_list(name)
+    if name == "waypoints":
+        return tuple(tuple(_place(each, "a waypoint", 2)) for each in items)
+    if name == "kidnappings":
+        return tuple(sorted(map(_kidnapping, items)))
+    if name == "dropouts":
+        return tuple(map(_dropout, items))
+    return tuple(_seconds(each, "a restart") for each in items)
 
 
 def _locate(name_or_path: str) -> Path:
@@ -109,8 +110,8 @@ def _section(mapping: Mapping, spec: type) -> Any:
 
 def _place(node: Node, name: str, length: int) -> list[float]:
     values = node.as_numbers(name, length)
-    if max(map(abs, values)) > _FARTHEST:
-        raise node.error(f"{name} must be within ±{_FARTHEST:g}")
+    if max(map(abs, values)) > MAX_COORDINATE:
+        raise node.error(f"{name} must be within ±{MAX_COORDINATE:g}")
     return values
 
 

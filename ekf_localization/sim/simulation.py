@@ -7,6 +7,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Simulation:
         for time in scenario.odometry_restarts:
             self._at(start + round(time * SECOND), self._restart_odometry)
         for time, to in scenario.kidnappings:
-            self._at(start + round(time * SECOND), lambda to=to: self.carry_to(to))  # type: ignore[misc]
+            self._at(start + round(time * SECOND), partial(self.carry_to, to))
 
     def until(self, stamp: int) -> Iterator[Event]:
         while self._agenda[0][0] <= stamp:

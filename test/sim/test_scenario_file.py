@@ -39,7 +39,7 @@ def test_a_file_gives_sensors_and_faults(tmp_path):
         ("dropouts: [{time: 1, source: lidar}]", "duration"),
         ("odometry_restarts: [-1]", "positive"),
         ("start: [1, 2]", "start"),
-        ("version: 2", "version 1"),
+        ("version: 2", "version 2 is newer"),
     ],
 )
 def test_a_fault_is_named_with_its_line(tmp_path, text, cause):
