@@ -39,6 +39,14 @@ class ScanReader:
         is_open = self._localizer.settings.use_scan is None and not self.has_detector
         return self.is_called_for or is_open
 
+    @property
+    def needs_no_detector(self) -> bool:
+        """Whether scans are called for, and all that the map holds is meant for them."""
+        landmark_map = self._localizer.landmark_map
+        return (
+            self.is_called_for and landmark_map.is_for_lidar and bool(landmark_map.in_scans.all())
+        )
+
     def note_odometry(self, stamp: int, pose: Pose) -> None:
         """Call with each pose that the localizer has taken."""
         counts = self._localizer.journal.counts

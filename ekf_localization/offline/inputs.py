@@ -45,10 +45,10 @@ def choose_inputs(bag: BagReader, pipeline: Pipeline, truth: str | None) -> Inpu
 
     transforms = _beside(bag, odometry, "tf", _TRANSFORMS, truth)
     initial_poses = _beside(bag, odometry, "initialpose", _INITIAL_POSE, truth)
-    scans, landmark_map = pipeline.scans, pipeline.localizer.landmark_map
+    scans = pipeline.scans
     scan = _scan(bag, settings, odometry) if scans.is_called_for else None
     # A recording of a whole navigation stack is full of clouds and markers.
-    lidar_suffices = scan and landmark_map.is_for_lidar and landmark_map.in_scans.all()
+    lidar_suffices = scan and scans.needs_no_detector
     finder = DetectionTopics(bag, odometry, transforms, world, guesses=not lidar_suffices)
     detections = finder.choose(settings.detectors)
     absent = [finder.explain_absence(x) for x in settings.detectors if x.name not in detections]

@@ -1,7 +1,10 @@
 import json
 import shlex
+import signal
+import subprocess
 
 import pytest
+from support.node_process import NodeProcess
 
 from ekf_localization.cli.main import main
 from ekf_localization.files.trajectory import read_tum
@@ -44,3 +47,17 @@ def test_never_overwrites_the_scenarios_own_map(tmp_path):
     assert simulate(tmp_path, "--scenario", tmp_path / "mine.yaml") == 2
     assert (tmp_path / "map.yaml").read_text() == text
     assert simulate(tmp_path / "out", "--scenario", tmp_path / "mine.yaml") == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_it_with_no_traceback_and_no_output(tmp_path, number):
+    words = "-m", "ekf_localization", "simulate", "--duration", "1e6", "--out", tmp_path / "out"
+    child = NodeProcess(words, tmp_path / "log")
+    try:
+        while not any(tmp_path.glob("out/*/*/truth.tum")):
+            with pytest.raises(subprocess.TimeoutExpired):
+                child.process.wait(0.02)
+        assert child.stop(number) == 128 + number
+    finally:
+        child.close()
+    assert not child.log and not (tmp_path / "out").exists()

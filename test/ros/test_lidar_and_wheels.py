@@ -13,7 +13,7 @@ from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.messages import outgoing
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.simulated_bag import write_simulation
-from ekf_localization.sim.scenario_file import load_scenario
+from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
 
 pytestmark = pytest.mark.dds
 WHEELS = {"motion_model": "wheels", "wheel_radius": 0.1, "wheel_separation": 0.5}
@@ -61,6 +61,12 @@ def test_a_robot_with_only_wheels_and_a_lidar_gets_its_whole_tf_chain(bench):
     shown = {x.ns: len(x.points) for array in markers for x in array.markers if x.points}
     assert shown["walls"] == shown["matched segments"] == 8
     assert not readers(bench, "odom") and not readers(bench, "tf")
+
+
+def test_a_map_of_walls_and_poles_asks_for_the_lidar_and_not_for_a_detector(bench):
+    bench.start({"map_file": scenario_map_path("hall")}, inputs=("odom",))
+    status, _ = bench.diagnosis()
+    assert "no scans have come" in status.message and "detector" not in status.message
 
 
 def test_wheels_wait_for_the_robots_own_odometry_before_map_to_odom(bench):

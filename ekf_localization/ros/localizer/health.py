@@ -122,7 +122,8 @@ class Health:
     def _does_without_detector(self, detector: DetectorInput) -> bool:
         if self._pipeline.names_detector or detector.type_name:
             return False
-        has_lidar = self._scan.count > 0 and self._pipeline.scans.is_wanted
+        scans = self._pipeline.scans
+        has_lidar = scans.needs_no_detector or (self._scan.count > 0 and scans.is_wanted)
         return has_lidar or not self._localizer.landmark_map.landmarks
 
     def _detector_problems(self, detector: DetectorInput) -> Iterator[Problem]:
