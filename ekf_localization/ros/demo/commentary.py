@@ -49,7 +49,7 @@ class Commentary:
                 f"over the {len(self._errors)} of {total} poses outside a search for the robot"
             )
         if self._sought_since is not None:
-            self._say(f"The robot was not found after {self._sought_since:.1f} s.")
+            self._say(f"The robot was sought from {self._sought_since:.1f} s on, and not found.")
 
     def _judge(self, seconds: float, error: float, drift: float) -> None:
         if self._sought_since is not None and error < _FOUND_METRES:
