@@ -103,7 +103,7 @@ def test_a_manager_cannot_crash_a_node_that_started_itself(bench):
     assert bench.state() == "finalized"
 
 
-def test_the_bond_forms_on_each_activation_and_breaks_after(bench):
+def test_the_bond_forms_on_each_activation_and_ends_after(bench):
     bondpy = pytest.importorskip("bondpy.bondpy", reason="bondpy comes with a full ROS 2")
     localizer = bench.start({"autostart": False}, name="amcl")
     assert bench.change_state(CONFIGURE)
@@ -114,8 +114,10 @@ def test_the_bond_forms_on_each_activation_and_breaks_after(bench):
         bond.heartbeat_timeout = 1000.0
         bond.start()
         bench.until(lambda news=news: news)
+        bench.until(lambda: bench.node.count_publishers("bond") == 2)
         assert end()
-        bench.until(bond.is_broken)
+        # bondpy's farewell may be lost with its publisher. A manager then notices the silence.
+        bench.until(lambda: bench.node.count_publishers("bond") == 1)
         bond.shutdown()
         bench.node.destroy_subscription(bond.sub)
         bench.node.destroy_publisher(bond.pub)
