@@ -28,7 +28,7 @@ _FILTERS: dict[str, Mapping[str, object] | None] = {
     "default": {},
     "estimator: ukf": {"estimator": "ukf"},
 }
-_SEEDS, _SIMULATED_SECONDS = 12, 600
+_SEEDS, _SIMULATED_SECONDS = 24, 600
 _TERMS = (*ODOMETRY_TERMS, *SENSOR_TERMS)
 
 

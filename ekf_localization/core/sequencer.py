@@ -81,7 +81,10 @@ class Sequencer:
         self.guard, self.steadier = OdometryGuard(sample), Steadier()
         self.timeline = Timeline(self._supervisor, sample.stamp, situation, span)
         for view in self._queue.due(sample.stamp):
-            self._place(view)
+            if view.stamp < sample.stamp:
+                self._journal.counts["before_odometry"] += len(view.readings)
+            else:
+                self._place(view)
 
     def _change_timeline(
         self, timing: Timing, guard: OdometryGuard, sample: OdometrySample

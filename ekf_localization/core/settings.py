@@ -94,7 +94,7 @@ SCANNER = DetectorSettings("scan", range_sigma=0.03, range_sigma_per_metre=0.01,
 
 @dataclass(frozen=True)
 class Settings:
-    map_file: str = setting("", "The map: YAML or CSV.")
+    map_file: str = setting("", "The map: YAML, CSV or a Nav2 grid.")
     global_frame_id: str = setting(
         "", "The map's frame. Empty: the map file's `frame_id`, or else `map`."
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from core.world import ROOM, SECOND, Drive, both_filters, error, scenario
 
-from ekf_localization import Localizer
+from ekf_localization import Detection, Localizer
 from ekf_localization.sim.events import DetectionEvent
 from ekf_localization.sim.feed import feed
 from ekf_localization.sim.simulation import Simulation
@@ -70,6 +70,14 @@ def test_a_loop_whose_first_message_was_lost_starts_afresh_too():
     again = list(feed(localizer, events[4:]))
     assert localizer.counts["time_jump"] == 1
     assert np.abs(error(again[-1][1].pose, again[-1][0].truth)).max() < 0.15
+
+
+def test_a_detector_that_starts_long_before_the_odometry_is_not_called_late():
+    localizer, notices = Localizer(ROOM), []
+    localizer.journal.notice_listeners.append(notices.append)
+    localizer.add_detections(SECOND, [Detection(2.0, 0.0, 1)])
+    localizer.add_odometry(10 * SECOND, (0, 0, 0))
+    assert (dict(localizer.counts), notices) == ({"before_odometry": 1}, [])
 
 
 def test_stamps_that_do_not_advance_are_skipped_and_counted():

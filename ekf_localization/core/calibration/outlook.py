@@ -23,7 +23,8 @@ from ekf_localization.core.calibration.terms import (
 from ekf_localization.core.calibration.travel import NOISE_PARTS, Travel
 from ekf_localization.core.geometry import Pose, Triple
 
-_LEAST_MISALIGNMENT_SHARE = 0.02
+# A carefully built robot has this share of the prior variance of crab angle and bearing offset.
+_WELL_ALIGNED = 0.01
 _LEAST_WINDOW = 50_000_000
 
 
@@ -84,9 +85,8 @@ def outgoing(
         # If any sensor agrees with the odometry's clock, that clock is likely right.
         if abs(values[layout.firsts[other] + STAMP_ERROR]) < abs(values[first + STAMP_ERROR]):
             first = layout.firsts[other]
-    block = _less_misalignment(state.covariance, values, first, layout)
-    late, doubt = values[first + STAMP_ERROR], block.item(MOVING, MOVING)
-    block *= tails
+    block = _published(state.covariance, values, first, tails, layout)
+    late, doubt = values[first + STAMP_ERROR], block.item(MOVING, MOVING) / tails
     outlook = Outlook((values[0], values[1], values[2]), values[CRAB], state.centre, block, scales)
     if late or doubt:
         # Nothing shows whether odometry runs early or the sensor late. So the pose is given
@@ -99,24 +99,32 @@ def outgoing(
     return outlook
 
 
-def _less_misalignment(covariance: Array, values: list[float], first: int, layout: Layout) -> Array:
+def _published(
+    covariance: Array, values: list[float], first: int, tails: float, layout: Layout
+) -> Array:
     """The covariance of pose, odometry terms and the stamp error of the sensor at `first`.
 
     Only the sum of crab angle and bearing offset can be seen, which leaves the body's heading in
-    doubt by as much as their priors allow. But two large errors seldom cancel: the smaller the
-    sum turns out, the less of that doubt is real.
+    doubt by as much as their priors allow; unless the robot is well aligned, with neither.
+    That doubt does not come from readings, so their tails do not widen it.
     """
     offset = first + BEARING_OFFSET
     in_block, with_offset = _places(first, layout.size)
-    block, own = covariance.take(in_block), covariance.item(offset, offset)
+    block, own = covariance.take(in_block) * tails, covariance.item(offset, offset)
     if own > 0:
         variance = covariance.item(CRAB, CRAB) + 2 * covariance.item(CRAB, offset) + own
         prior = layout.prior_variances.item(CRAB - 3) + layout.prior_variances.item(offset - 3)
-        real = ((values[CRAB] + values[offset]) ** 2 + variance) / prior
-        if real < 1:
-            column = covariance.take(with_offset)
-            block -= column.dot(column.T * ((1 - max(real, _LEAST_MISALIGNMENT_SHARE)) / own))
+        aligned = _chance_aligned(values[CRAB] + values[offset], variance, prior)
+        column, real = covariance.take(with_offset), 1 - aligned * (1 - _WELL_ALIGNED)
+        block += column.dot(column.T * ((real - tails) / own))
     return block
+
+
+def _chance_aligned(total: float, variance: float, prior: float) -> float:
+    """From even odds, and the sum of the two angles as it is known to this variance."""
+    narrow, wide = abs(variance) + _WELL_ALIGNED * prior, abs(variance) + prior
+    odds = math.sqrt(wide / narrow) * math.exp(total * total * (1 / wide - 1 / narrow) / 2)
+    return odds / (1 + odds)
 
 
 @functools.cache

@@ -49,6 +49,15 @@ def test_what_was_learnt_is_said_in_a_users_words():
     )
 
 
+def test_angles_that_half_cancel_leave_the_heading_in_doubt():
+    plan = scenario("room", odometry={"crab_angle": 0.05}, sensor={"bearing_offset": -0.025})
+    aligned, askew = (
+        np.median([got.covariance[2, 2] for time, _, got in simulate(each, 40)[1] if time > 20])
+        for each in (scenario("room"), plan)
+    )
+    assert askew - aligned > 0.012**2
+
+
 def test_a_fast_sensor_whose_noise_grows_late_in_a_run_is_followed():
     drive, chance = Drive(), np.random.default_rng(0)
     for sigma in [0.01] * 600 + [0.03] * 1200:
