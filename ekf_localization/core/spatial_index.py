@@ -9,6 +9,8 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices
 
 _POINTS_PER_CELL = 0.5
+# Up to this many distances cost less to work out than the grid costs to consult.
+_FEW_DISTANCES = 8000
 
 
 class SpatialIndex:
@@ -58,14 +60,19 @@ class SpatialIndex:
 
     def pairs_within(self, x: Array, y: Array, radius: Array | float) -> tuple[Indices, Indices]:
         """`within` for many places at once: pairs of (place, point), ordered by place."""
+        limit = np.square(radius)
+        if len(x) * len(self._xs) <= _FEW_DISTANCES:
+            dx, dy = x[:, None] - self._xs, y[:, None] - self._ys
+            close = (dx * dx + dy * dy <= limit.reshape(-1, 1)).ravel().nonzero()[0]
+            query, place = np.divmod(close, max(len(self._xs), 1))
+            return query, self._order[place]
         left, right = self._span(x - self._x0, radius, self._columns)
-        bottom, top = self._span(y - self._y0, radius, self._rows)
-        query, row = _expand(bottom, top)
+        query, row = _expand(*self._span(y - self._y0, radius, self._rows))
         row *= self._columns
         strip, place = _expand(self._starts[row + left[query]], self._starts[row + right[query]])
         query = query[strip]
-        reach = radius[query] if isinstance(radius, np.ndarray) else radius
-        close = (self._xs[place] - x[query]) ** 2 + (self._ys[place] - y[query]) ** 2 <= reach**2
+        dx, dy = self._xs[place] - x[query], self._ys[place] - y[query]
+        close = (dx * dx + dy * dy <= (limit[query] if limit.ndim else limit)).nonzero()[0]
         return query[close], self._order[place[close]]
 
     def typical_count(self, radius: float) -> float:
@@ -73,13 +80,13 @@ class SpatialIndex:
         return min((2 * radius / self._cell + 1) ** 2 * self._crowding, float(len(self._xs)))
 
     def _span(self, centre: Array, radius: Array | float, cells: int) -> tuple[Indices, Indices]:
-        first = np.minimum(np.maximum((centre - radius) / self._cell, 0), cells)
-        beyond = np.minimum(np.maximum((centre + radius) / self._cell + 1, 0), cells)
-        return first.astype(np.intp), beyond.astype(np.intp)
+        edges = np.array((centre - radius, centre + (radius + self._cell))) / self._cell
+        first, beyond = np.minimum(np.maximum(edges, 0.0), float(cells)).astype(np.intp)
+        return first, beyond
 
 
 def _expand(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
     """Every value of every range, each beside the number of its range."""
     lengths = stops - starts
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    return owner, np.arange(len(owner)) + (stops - np.cumsum(lengths))[owner]
+    owner = np.arange(len(lengths)).repeat(lengths)
+    return owner, np.arange(len(owner)) + (stops - lengths.cumsum())[owner]

@@ -25,16 +25,17 @@ class Roots(NamedTuple):
     second: Indices
 
     def rows(self, chosen: Indices | Mask) -> Roots:
-        return Roots(self.poses[chosen], self.first[chosen], self.second[chosen])
+        places = chosen.nonzero()[0] if chosen.dtype == bool else chosen
+        return Roots(self.poses.take(places, axis=0), self.first[places], self.second[places])
 
 
 def roots(first: Feature, second: Feature, partners: Indices, landmark_map: LandmarkMap) -> Roots:
     """Every way to pair `first` with one of `partners`, and `second` to suit."""
+    if isinstance(first, PointFeature) and isinstance(second, PointFeature):
+        return _two_points(first, second, partners, landmark_map)
     reach = _reach(first, second)
     if isinstance(first, PointFeature):
         x, y = landmark_map.positions[partners].T
-        if isinstance(second, PointFeature):
-            return _two_points(first, second, partners, landmark_map)
         assert isinstance(second, WallFeature)
         rows, walls = second.walls.pairs_within(x, y, reach)
         return _point_and_wall(first, second, partners[rows], second.first + walls, landmark_map)
@@ -60,8 +61,12 @@ def cost_of_each(first: Feature, second: Feature, landmark_map: LandmarkMap) -> 
 
 
 def _reach(first: Feature, second: Feature) -> float:
-    noise = np.trace(first.anchor_noise + second.anchor_noise)
+    noise = _trace(first.anchor_noise) + _trace(second.anchor_noise)
     return math.dist(first.anchor, second.anchor) + SIGMAS * math.sqrt(noise)
+
+
+def _trace(noise: Array) -> float:
+    return float(noise.item(0) + noise.item(3))
 
 
 def _two_points(
@@ -71,17 +76,18 @@ def _two_points(
     seen = np.subtract(second.anchor, first.anchor)
     length = math.hypot(*seen)
     slack = SIGMAS * math.sqrt(seen @ (first.anchor_noise + second.anchor_noise) @ seen) / length
-    x, y = landmark_map.positions[partners].T
+    x, y = landmark_map.positions.take(partners, axis=0).T
     rows, others = second.around(x, y, length + slack)
-    x, y = x[rows], y[rows]
-    dx, dy = landmark_map.positions[others, 0] - x, landmark_map.positions[others, 1] - y
-    keep = (dx * dx + dy * dy >= max(length - slack, 0.0) ** 2) & (others != partners[rows])
-    x, y, dx, dy = x[keep], y[keep], dx[keep], dy[keep]
-    yaw = np.arctan2(dy, dx) - math.atan2(seen[1], seen[0])
+    ones = partners[rows]
+    places = landmark_map.positions.take(ones, axis=0)
+    spans = landmark_map.positions.take(others, axis=0) - places
+    dx, dy = spans.T
+    keep = ((dx * dx + dy * dy >= max(length - slack, 0.0) ** 2) & (others != ones)).nonzero()[0]
+    yaw = np.arctan2(dy[keep], dx[keep]) - math.atan2(seen[1], seen[0])
     # Share the misfit between the two in proportion to their noise.
-    share = np.trace(first.noise) / np.trace(first.noise + second.noise)
-    poses = _pinned(first.anchor + share * seen, x + share * dx, y + share * dy, yaw)
-    return Roots(poses, partners[rows[keep]], others[keep])
+    share = _trace(first.noise) / (_trace(first.noise) + _trace(second.noise))
+    x, y = (places + share * spans).take(keep, axis=0).T
+    return Roots(_pinned(first.anchor + share * seen, x, y, yaw), ones[keep], others[keep])
 
 
 def _point_and_wall(
@@ -96,7 +102,7 @@ def _point_and_wall(
     x, y = landmark_map.positions[landmarks[rows]].T
     found = Roots(_pinned(np.array(point.anchor), x, y, yaw), landmarks[rows], walls[rows])
     swing = wall.angle_variance * math.dist(point.anchor, wall.anchor) ** 2
-    slack = SIGMAS * math.sqrt(np.trace(point.anchor_noise) + wall.anchor_noise[0, 0] + swing)
+    slack = SIGMAS * math.sqrt(_trace(point.anchor_noise) + wall.anchor_noise[0, 0] + swing)
     found = found.rows(np.abs(wall.residuals(found.poses, found.second)[:, 0]) <= slack)
     return found.rows(wall.fits(found.poses, found.second, slack))
 
@@ -140,6 +146,6 @@ def _facing(wall: WallFeature, partners: Indices) -> tuple[Indices, Array]:
 
 def _pinned(anchor: Array, x: Array, y: Array, yaw: Array) -> Array:
     """The poses with these headings that put the anchor at (x, y)."""
-    poses = np.stack((x, y, yaw), axis=1)
+    poses = np.array((x, y, yaw)).transpose()
     poses[:, 0], poses[:, 1] = place(poses, -anchor[0], -anchor[1])
     return poses

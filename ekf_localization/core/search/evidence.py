@@ -68,8 +68,7 @@ class Evidence:
 
     def log_likelihoods(self, rows: Interpretations) -> Array:
         """With the pose integrated out under a prior density of one."""
-        matched = rows.partners != NONE
-        matches = matched.sum(axis=1)
+        matched, matches = rows.partners != NONE, rows.matches
         redundancy = np.maximum(2 * matches - 3, 0)[:, None]
         fit = -rows.misfit[:, None] / (2 * _NOISE_SCALES**2) - redundancy * np.log(_NOISE_SCALES)
         volume = 0.5 * np.linalg.slogdet(math.tau * rows.covariances)[1]

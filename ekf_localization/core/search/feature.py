@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.belief import Covariance, from_matrix
 
 
 class Feature(ABC):
@@ -26,6 +27,8 @@ class Feature(ABC):
     # How much likelier a pairing is than clutter, by id alone, in nats.
     id_evidence: float = 0.0
     is_steady: bool = False
+    # Whether it is a point that passes the unary test with every landmark.
+    could_be_any_landmark: bool = False
 
     @abstractmethod
     def unary(self) -> Indices:
@@ -43,8 +46,8 @@ class Feature(ABC):
         """For the rigidity test: how far each partner is from where its pose expects it."""
 
     @abstractmethod
-    def partner_noise(self, partners: Indices) -> Array:
-        """What the map's own uncertainty adds to `noise`, for each partner."""
+    def partner_noise(self, partners: Indices) -> tuple[Array, Array]:
+        """What the map's own uncertainty adds to the diagonal of `noise`, for each partner."""
 
     @abstractmethod
     def clutter_density(self, reach: float, area: float) -> float:
@@ -55,16 +58,25 @@ class Feature(ABC):
         """The density, in the same space, of partners as seen from a random pose."""
 
     @cached_property
-    def information(self) -> Array:
-        return np.asarray(self.jacobian.T @ np.linalg.solve(self.noise, self.jacobian))
+    def information(self) -> Covariance:
+        return from_matrix(self.jacobian.T @ np.linalg.solve(self.noise, self.jacobian))
 
-    def spread(self, covariance: Array) -> Array:
+    def spread(self, covariances: Array) -> Array:
         """The sigma of the anchor's place along its least certain axis, for each covariance."""
-        x, y = self.anchor
-        lever = np.array(((1.0, 0.0, -y), (0.0, 1.0, x)))
-        placed = lever @ covariance @ lever.T + self.anchor_noise
-        mean = (placed[..., 0, 0] + placed[..., 1, 1]) / 2
-        return np.asarray(np.sqrt(mean + np.hypot(placed[..., 0, 0] - mean, placed[..., 0, 1])))
+        weights, own = self._spread_terms
+        mean, lean, skew = weights @ covariances.reshape(-1, 9).T + own
+        return np.asarray(np.sqrt(mean + np.sqrt(lean * lean + skew * skew)))
+
+    @cached_property
+    def _spread_terms(self) -> tuple[Array, Array]:
+        """(xx + yy)/2, (xx - yy)/2 and xy of the anchor, as linear in the pose's covariance."""
+        (x, y), ((xx, xy), (_, yy)) = self.anchor, self.anchor_noise.tolist()
+        weights = (
+            (0.5, 0.0, -y, 0.0, 0.5, x, 0.0, 0.0, (y * y + x * x) / 2),
+            (0.5, 0.0, -y, 0.0, -0.5, -x, 0.0, 0.0, (y * y - x * x) / 2),
+            (0.0, 1.0, x, 0.0, 0.0, -y, 0.0, 0.0, -x * y),
+        )
+        return np.array(weights), np.array((((xx + yy) / 2,), ((xx - yy) / 2,), (xy,)))
 
     def placed(self, poses: Array) -> tuple[Array, Array]:
         """The anchor in the map, for each pose."""

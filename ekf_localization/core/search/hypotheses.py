@@ -9,16 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.association import Associator
-from ekf_localization.core.belief import NO_SPREAD, Belief
+from ekf_localization.core.belief import Belief
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.search.census import MOST_HYPOTHESES
-from ekf_localization.core.search.contest import Contest, Entry
-from ekf_localization.core.search.interpretations import Interpretations
+from ekf_localization.core.search.contest import INCUMBENT, Contest, Entry
 
-INCUMBENT = -1  # the origin of entries that come from the tracked pose
-# Rivals are paired afresh from about where their filters are.
-_LEEWAY = np.diag((0.3, 0.3, 0.15)) ** 2
 _HOPELESS = 20.0  # nats behind the leader
 # What a feature that has left the gathering still costs the rivals that could not explain it.
 _LASTING_EVIDENCE = 2.5
@@ -70,21 +66,17 @@ def judge(
     hypotheses: Sequence[Hypothesis], contest: Contest, unexplored_below: int, log_rest: float
 ) -> Ruling:
     """Weigh the hypotheses against each other, the tracked pose, and all poses not among them."""
-    rows = contest.interpret([Belief(each.belief.pose, NO_SPREAD) for each in hypotheses], _LEEWAY)
-    rows = rows.rows(rows.matches >= 2)
-    handicaps = np.array([each.handicap for each in hypotheses])
-    handicaps -= handicaps.min() if hypotheses else 0.0
-    weights = contest.log_weights(rows) - handicaps[rows.origin]
-    defence, defence_weights = contest.defence()
-    defence = defence._replace(origin=np.full(defence.size, INCUMBENT))
-    entries, log_others = contest.distinct(
-        Interpretations.joined((rows, defence)),
-        np.concatenate((weights, defence_weights)),
-        MOST_HYPOTHESES,
-    )
-    if not entries:
+    rows = contest.interpret([each.belief.pose for each in hypotheses])
+    rows = rows.rows((rows.matches >= 2) | (rows.origin == INCUMBENT))
+    if not rows.size:
         return Ruling()
-    unlisted = contest.log_chance(unexplored_below), log_rest + weights.max(initial=-math.inf)
+    least = min((each.handicap for each in hypotheses), default=0.0)
+    # The last is the tracked pose's.
+    handicaps = np.array([*(each.handicap - least for each in hypotheses), 0.0])
+    weights, tracked = contest.log_weights(rows) - handicaps[rows.origin], rows.origin == INCUMBENT
+    entries, log_others = contest.distinct(rows, weights, MOST_HYPOTHESES)
+    best_rival = weights[~tracked].max(initial=-math.inf)
+    unlisted = contest.log_chance(unexplored_below), log_rest + best_rival
     total = float(
         np.logaddexp.reduce([*(each.log_weight for each in entries), log_others, *unlisted])
     )
@@ -98,13 +90,13 @@ def judge(
             survivors.append(
                 Hypothesis(belief, float(handicaps[entry.origin]), entry.explained, probability)
             )
-    held, _ = contest.distinct(defence, defence_weights, 1)
-    return Ruling(
-        tuple(survivors),
-        entries[0],
-        math.exp(entries[0].log_weight - total),
-        math.exp(min(held[0].log_weight - total, 0.0)) if held else 1.0,
-        held[0].explained if held else frozenset(),
+    ruling = Ruling(tuple(survivors), entries[0], math.exp(entries[0].log_weight - total))
+    if not tracked.any():
+        return ruling
+    held = int(np.where(tracked, weights, -math.inf).argmax())
+    return ruling._replace(
+        incumbent_probability=math.exp(min(weights[held] - total, 0.0)),
+        incumbent_explains=contest.explained(rows.partners[held].tolist()),
     )
 
 

@@ -60,6 +60,7 @@ class PointFeature(Feature):
                 self.id_evidence = math.log(
                     ids * (1 if wary and times_seen == 1 else _RARITY_OF_FALSE_IDS)
                 )
+        self.could_be_any_landmark = self._allowed is None
 
     def unary(self) -> Indices:
         return np.arange(len(self._map.landmarks)) if self._allowed is None else self._allowed
@@ -82,11 +83,12 @@ class PointFeature(Feature):
         return rows[passed], partners[passed]
 
     def residuals(self, poses: Array, partners: Indices) -> Array:
-        x, y = unplace(poses, *self._map.positions[partners].T)
-        return np.transpose((self.anchor[0] - x, self.anchor[1] - y))
+        x, y = unplace(poses, *self._map.positions.take(partners, axis=0).T)
+        return np.array((self.anchor[0] - x, self.anchor[1] - y)).transpose()
 
-    def partner_noise(self, partners: Indices) -> Array:
-        return np.asarray(self._map.sigmas[partners, None, None] ** 2 * np.eye(2))
+    def partner_noise(self, partners: Indices) -> tuple[Array, Array]:
+        variances = np.square(self._map.sigmas[partners])
+        return variances, variances
 
     def clutter_density(self, reach: float, area: float) -> float:
         return 1 / area

@@ -14,11 +14,11 @@ from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.search import hypotheses, trilateration
 from ekf_localization.core.search.census import Survey
-from ekf_localization.core.search.contest import Contest
+from ekf_localization.core.search.contest import INCUMBENT, Contest
 from ekf_localization.core.search.evidence import Evidence
 from ekf_localization.core.search.feature import Feature
 from ekf_localization.core.search.gathering import Gathering
-from ekf_localization.core.search.hypotheses import INCUMBENT, Hypothesis, Ruling
+from ekf_localization.core.search.hypotheses import Hypothesis, Ruling
 from ekf_localization.core.search.point_feature import PointFeature
 from ekf_localization.core.search.wall_feature import WallFeature
 

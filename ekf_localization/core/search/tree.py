@@ -13,13 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
+from ekf_localization.core.belief import added, as_matrix
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.search import binary
 from ekf_localization.core.search.feature import Feature
 from ekf_localization.core.search.interpretations import NONE, Interpretations
+from ekf_localization.core.search.promise import most_pairings
 
 # A prior so wide that it only keeps the arithmetic finite.
 VAGUE = np.diag((25.0, 25.0, 1.0))
+_LEAST_INFORMATION = (1e-3, 0.0, 0.0, 1e-3, 0.0, 1e-3)
 _MOST_ROOT_YAW_VARIANCE = 0.25
 _MOST_ROOT_POSITION_VARIANCE = 12.0
 _BEAM = 512
@@ -29,7 +32,6 @@ _FIRST_STAGES = 2  # the shoots of these are grown together
 # Work is counted in map features examined. A call into NumPy costs about as much as this many.
 _OVERHEAD = 1500
 _PIECE = 150_000
-_WIDEST_LOOK = 3.0  # metres
 
 
 class _Shoot(NamedTuple):
@@ -40,6 +42,9 @@ class _Shoot(NamedTuple):
     roots: binary.Roots
     promise: Indices
     columns: list[int]
+
+    def rows(self, chosen: Indices | Mask) -> _Shoot:
+        return self._replace(roots=self.roots.rows(chosen), promise=self.promise[chosen])
 
 
 class Sweep(NamedTuple):
@@ -53,6 +58,7 @@ class Sweep(NamedTuple):
     # The most pairings of any branch that was dropped for want of room, not on its merits.
     crowded_out: int = 0
     shoots: tuple[_Shoot, ...] = ()
+    most_matches: int = 0  # in `found`
 
     @classmethod
     def over(cls, features: Sequence[Feature]) -> Sweep:
@@ -63,7 +69,7 @@ class Sweep(NamedTuple):
     @property
     def needed(self) -> int:
         """The fewest pairings that are still of interest."""
-        return max(int(self.found.matches.max(initial=0)) - 1, 2)
+        return max(self.most_matches - 1, 2)
 
     @property
     def is_done(self) -> bool:
@@ -86,14 +92,16 @@ class Tree:
 
     def advance(self, sweep: Sweep, budget: float) -> Sweep:
         while budget > 0 and not sweep.is_done:
-            sweep, work = self._piece(sweep)
-            waiting = sum(len(each.promise) for each in sweep.shoots)
-            # Shoots wait for the end of a stage, so that what they find can cut the next.
-            stage_ended = not (sweep.first or sweep.partners_done) and sweep.second > _FIRST_STAGES
-            if waiting and (stage_ended or sweep.is_walked or waiting > _BEAM):
-                sweep = _explore(sweep)
-                work += len(sweep.features) * (20 * waiting + 3 * _OVERHEAD)
-            budget -= work
+            if not sweep.is_walked:
+                sweep, work = self._piece(sweep)
+                budget -= work
+            least = _promise_due(sweep)
+            if least is not None:
+                due = _shoots_within(sweep.shoots, least, len(sweep.features))
+                sweep = _explore(sweep, due)
+                waiting = _shoots_within(sweep.shoots, sweep.needed, least - 1)
+                sweep = sweep._replace(shoots=waiting)
+                budget -= len(sweep.features) * (20 * _count(due) + 3 * _OVERHEAD)
         return sweep
 
     def _piece(self, sweep: Sweep) -> tuple[Sweep, float]:
@@ -106,36 +114,71 @@ class Tree:
         done = sweep.partners_done + max(int(_PIECE / cost_each), 1)
         piece = partners[sweep.partners_done : done]
         roots = binary.roots(first, second, piece, self._map)
-        roots = roots.rows(~_known(sweep, roots))
         columns = _open_columns(sweep)
-        promise = _promise(sweep, roots.poses, covariance, columns)
+        others = [sweep.features[each] for each in columns]
+        promise = 2 + most_pairings(others, roots.poses, covariance, sweep.needed - 2, self._map)
         work = len(piece) * cost_each + len(columns) * (3 * len(promise) + _OVERHEAD)
-        hopeful = np.flatnonzero(promise >= sweep.needed)
-        hopeful = hopeful[np.argsort(-promise[hopeful], kind="stable")]
-        sweep = _crowded(sweep, promise[hopeful[_BEAM:]])
-        if len(hopeful):
-            kept = hopeful[:_BEAM]
-            shoot = _Shoot(sweep.first, sweep.second, roots.rows(kept), promise[kept], columns)
-            sweep = sweep._replace(shoots=(*sweep.shoots, shoot))
+        shoot = _Shoot(sweep.first, sweep.second, roots, promise, columns)
+        sweep = _with_shoot(sweep, shoot)
         sweep = _next_root(sweep) if done >= len(partners) else sweep._replace(partners_done=done)
         return sweep, work
 
 
+def _with_shoot(sweep: Sweep, shoot: _Shoot) -> Sweep:
+    """Its most hopeful roots wait to be grown."""
+    _, _, roots, promise, _ = shoot
+    hopeful = ((promise >= sweep.needed) & ~_known(sweep, roots)).nonzero()[0]
+    if len(hopeful) > _BEAM:
+        hopeful = hopeful[np.argsort(-promise[hopeful], kind="stable")]
+        sweep, hopeful = _crowded(sweep, promise[hopeful[_BEAM:]]), hopeful[:_BEAM]
+    return sweep._replace(shoots=(*sweep.shoots, shoot.rows(hopeful))) if len(hopeful) else sweep
+
+
+def _promise_due(sweep: Sweep) -> int | None:
+    """The least promise of the roots to grow now; None if all can wait for more company."""
+    if not sweep.shoots:
+        return None
+    stage_ended = not (sweep.first or sweep.partners_done) and sweep.second > _FIRST_STAGES
+    must = sweep.is_walked or _count(sweep.shoots) > (1 if sweep.most_matches else 3) * _BEAM
+    if not (must or stage_ended):
+        return None
+    # Those that may beat the best go first, as what they find cuts the others.
+    most = max(int(each.promise.max()) for each in sweep.shoots)
+    if most > sweep.most_matches:
+        return most - 1
+    return sweep.needed if must else None
+
+
+def _shoots_within(shoots: Sequence[_Shoot], least: int, most: int) -> tuple[_Shoot, ...]:
+    """The parts of these shoots whose promise lies in a range."""
+    chosen = ((each, (least <= each.promise) & (each.promise <= most)) for each in shoots)
+    return tuple(each.rows(rows) for each, rows in chosen if rows.any())
+
+
+def _count(shoots: Sequence[_Shoot]) -> int:
+    return sum(len(each.promise) for each in shoots)
+
+
 def _known(sweep: Sweep, roots: binary.Roots) -> Mask:
     """The roots that are part of an interpretation already found."""
-    found = sweep.found.partners[:_KNOWN_CHECKED]
-    same_first = roots.first[:, None] == found[:, sweep.first]
-    return np.asarray((same_first & (roots.second[:, None] == found[:, sweep.second])).any(axis=1))
+    found = sweep.found.partners[:_KNOWN_CHECKED, :, None]
+    same = (roots.first == found[:, sweep.first]) & (roots.second == found[:, sweep.second])
+    return np.asarray(same.any(axis=0))
 
 
 def _fix(first: Feature, second: Feature) -> Array | None:
     """The covariance of the pose that two features give; None if they give none."""
-    covariance = np.linalg.inv(first.information + second.information + np.eye(3) * 1e-3)
+    a, b, c, d, e, f = added(added(first.information, second.information), _LEAST_INFORMATION)
+    xx, xy, xa = d * f - e * e, c * e - b * f, b * e - c * d
+    yy, ya, aa = a * f - c * c, b * c - a * e, a * d - b * b
+    determinant = a * xx + b * xy + c * xa
     firm = (
-        0 < covariance[2, 2] < _MOST_ROOT_YAW_VARIANCE
-        and covariance[0, 0] + covariance[1, 1] < _MOST_ROOT_POSITION_VARIANCE
+        0 < aa < _MOST_ROOT_YAW_VARIANCE * determinant
+        and xx + yy < _MOST_ROOT_POSITION_VARIANCE * determinant
     )
-    return np.asarray(covariance) if firm and first.anchor != second.anchor else None
+    if not firm or first.anchor == second.anchor:
+        return None
+    return as_matrix((xx, xy, xa, yy, ya, aa)) / determinant
 
 
 def _next_root(sweep: Sweep) -> Sweep:
@@ -155,26 +198,9 @@ def _open_columns(sweep: Sweep) -> list[int]:
     ]
 
 
-def _promise(sweep: Sweep, poses: Array, covariance: Array, columns: list[int]) -> Indices:
-    """For each root, a cheap ceiling on its pairings: most roots need no closer look."""
-    promise = np.full(len(poses), 2 + len(columns))
-    alive, needed = np.arange(len(poses)), sweep.needed
-    for column in columns:
-        if not len(alive):
-            break
-        feature = sweep.features[column]
-        radius = min(binary.SIGMAS * float(feature.spread(covariance)), _WIDEST_LOOK)
-        missing = np.ones(len(alive), dtype=bool)
-        missing[feature.near(poses[alive], radius)[0]] = False
-        promise[alive[missing]] -= 1
-        alive = alive[promise[alive] >= needed]
-    return promise
-
-
-def _explore(sweep: Sweep) -> Sweep:
-    """Grow all the waiting shoots together: a call into NumPy costs more than a few rows do."""
-    features, needed, shoots = sweep.features, sweep.needed, sweep.shoots
-    sweep = sweep._replace(shoots=())
+def _explore(sweep: Sweep, shoots: Sequence[_Shoot]) -> Sweep:
+    """Grow these shoots together: a call into NumPy costs more than a few rows do."""
+    features, needed = sweep.features, sweep.needed
     poses, ones, others = (
         np.concatenate(each) for each in zip(*(each.roots for each in shoots), strict=True)
     )
@@ -189,10 +215,9 @@ def _explore(sweep: Sweep) -> Sweep:
         partners = np.where(firsts == column, ones, np.where(seconds == column, others, NONE))[
             rows.origin
         ]
-        paired, _ = rows.rows(partners != NONE).paired(
-            features[column], column, partners[partners != NONE]
-        )
-        rows = Interpretations.joined((paired, rows.rows(partners == NONE)))
+        rooted = partners != NONE
+        paired, _ = rows.rows(rooted).paired(features[column], column, partners[rooted])
+        rows = Interpretations.joined((paired, rows.rows(~rooted)))
     for column in np.flatnonzero(is_open.any(axis=0)).tolist():
         rows = rows.grown(features[column], column, is_open[rows.origin, column])
         matches = rows.matches
@@ -203,8 +228,10 @@ def _explore(sweep: Sweep) -> Sweep:
         if rows.size > 2 * _BEAM:
             rows = rows.best(2 * _BEAM)
     found = Interpretations.joined((sweep.found, rows))
-    found = found.rows(found.matches >= found.matches.max() - 1).best(found.size)
-    return _crowded(sweep._replace(found=found.rows(slice(_KEPT))), found.matches[_KEPT:])
+    most = int(found.matches.max())
+    found = found.rows(found.matches >= most - 1).best(found.size)
+    sweep = _crowded(sweep, found.matches[_KEPT:])
+    return sweep._replace(found=found.best(_KEPT), most_matches=most)
 
 
 def _crowded(sweep: Sweep, dropped: Indices) -> Sweep:

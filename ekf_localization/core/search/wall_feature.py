@@ -64,9 +64,9 @@ class WallFeature(Feature):
         behind = (start_x - x) * np.cos(seen + turn) + (start_y - y) * np.sin(seen + turn)
         return np.stack((behind, turn), axis=1)
 
-    def partner_noise(self, partners: Indices) -> Array:
-        shape = np.diag((1.0, 2 / self.length**2))
-        return np.asarray(self.walls.sigmas[partners - self.first, None, None] ** 2 * shape)
+    def partner_noise(self, partners: Indices) -> tuple[Array, Array]:
+        variances = np.square(self.walls.sigmas[partners - self.first])
+        return variances, variances * (2 / self.length**2)
 
     def fits(self, poses: Array, partners: Indices, slack: Array | float) -> Mask:
         """The extension test, and whether the partner faces the scanner."""
