@@ -146,6 +146,6 @@ def _facing(wall: WallFeature, partners: Indices) -> tuple[Indices, Array]:
 
 def _pinned(anchor: Array, x: Array, y: Array, yaw: Array) -> Array:
     """The poses with these headings that put the anchor at (x, y)."""
-    poses = np.array((x, y, yaw)).transpose()
+    poses: Array = np.array((x, y, yaw)).T
     poses[:, 0], poses[:, 1] = place(poses, -anchor[0], -anchor[1])
     return poses

@@ -26,6 +26,7 @@ _SLIP = np.diag((0.5, 0.5, 0.4)) ** 2
 # Poses this close, beyond their own covariance, are the same answer.
 _SAME_PLACE = np.diag((0.05, 0.05, 0.03)) ** 2
 _SAME_PLACE_GATE = 16.0
+_ALL_AROUND = 3  # directions
 _BEAM = 1024
 
 
@@ -109,7 +110,18 @@ class Contest:
         # that explains something else is not held to the id of one feature that it cannot.
         evidence = np.array([each.id_evidence for each in self._features])
         excused = (evidence * (rows.partners == NONE)).max(axis=1) * (rows.matches > 0)
-        return np.asarray(_log_peak(as_matrix(incumbent.covariance) + _SAME_PLACE) + excused)
+        prior = _log_peak(as_matrix(incumbent.covariance) + _SAME_PLACE) + excused
+        blind = (rows.origin == INCUMBENT) & (rows.matches == 0)
+        if blind.any() and self._has_lost_its_favour(rows.rows(blind)):
+            prior[blind] += _LOG_CARRIED_OFF
+        return np.asarray(prior)
+
+    def _has_lost_its_favour(self, unpaired: Interpretations) -> bool:
+        """The sensor works, yet shows none of the landmarks that should stand all around."""
+        return (
+            any(each.is_steady for each in self._features)
+            and self._evidence.empty_directions(unpaired) >= _ALL_AROUND
+        )
 
     def _entries(self, rows: Interpretations, log_weights: Array) -> list[Entry]:
         beliefs = map(

@@ -7,14 +7,14 @@ noise are all unknown, so each is integrated out under a broad prior.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.search.feature import Feature, place, wrapped
-from ekf_localization.core.search.gathering import Coverage
+from ekf_localization.core.search.gathering import SURE_REACH, Coverage
 from ekf_localization.core.search.interpretations import NONE, Interpretations
 
 # The true sigma over the assumed one, and the prior probability of each.
@@ -23,12 +23,11 @@ _NOISE_LOG_PRIOR = np.log((0.2, 0.3, 0.5))
 # μ/(1 + μ). Most clutter comes and goes, so a point that stays in view is less often false.
 _CLUTTER, _STEADY_CLUTTER = 1 / 2, 1 / 6
 _LEAST_VIEW_AREA = 4.0
-# The edge of what a sensor has been seen to cover is not counted on.
-_SURE_REACH = 0.9
 # Doors open and glass is clear, so a wall in the way is strong evidence and no proof.
 _LOG_SEEN_THROUGH_WALL = math.log(0.1)
 # The end of a ray is not tested, as it may graze the wall that it ends on.
 _UNSURE_SHARE, _UNSURE_METRES, _LONGEST_RAY = 0.15, 0.3, 12.0
+_HIDDEN_BY_ONE_THING = 0.5  # radians
 _MOST_MISSED = 200
 _MOST_EXAMINED = 2000
 _LOG_FACTORIAL = np.array([math.lgamma(n + 1) for n in range(2 * _MOST_MISSED)])
@@ -89,8 +88,7 @@ class Evidence:
         by_matches = np.abs(np.poly(np.exp(self._gains) * chances))[:fewer_than]
         matches = np.arange(len(by_matches))
         in_view = sum(
-            (each.left - each.right) * (_SURE_REACH * each.reach) ** 2 / 2
-            for each in self._coverage
+            (each.left - each.right) * (SURE_REACH * each.reach) ** 2 / 2 for each in self._coverage
         )
         # Half the mean: places that are emptier than average count for the most.
         missed = min(int(in_view * len(self._map.landmarks) / self._map_area / 2), _MOST_MISSED)
@@ -121,19 +119,31 @@ class Evidence:
     def missed(self, rows: Interpretations) -> Indices:
         """The visibility test: landmarks in plain view of each pose, yet not paired."""
         missed = np.zeros(rows.size, dtype=np.intp)
+        for row, _ in self._unseen(rows):
+            missed += np.bincount(row, minlength=rows.size)
+        return np.minimum(missed, _MOST_MISSED)
+
+    def empty_directions(self, row: Interpretations) -> int:
+        """How many things it would take to hide all that one pose has missed."""
+        count, hidden_until = 0, -math.inf
+        for bearing in sorted(each for _, some in self._unseen(row) for each in some.tolist()):
+            if bearing > hidden_until:
+                count, hidden_until = count + 1, bearing + _HIDDEN_BY_ONE_THING
+        return count
+
+    def _unseen(self, rows: Interpretations) -> Iterator[tuple[Indices, Array]]:
+        """For each detector, the row and the bearing on the robot of each missed landmark."""
         for mount, reach, right, left in self._coverage:
             x, y = place(rows.poses, mount.x, mount.y)
-            row, landmark = self._map.index.pairs_within(x, y, _SURE_REACH * reach)
+            row, landmark = self._map.index.pairs_within(x, y, SURE_REACH * reach)
             dx, dy = (
                 self._map.positions[landmark, 0] - x[row],
                 self._map.positions[landmark, 1] - y[row],
             )
             bearing = wrapped(np.arctan2(dy, dx) - rows.poses[row, 2] - mount.yaw)
             unseen = (rows.partners[row] != landmark[:, None]).all(axis=1)
-            missed += np.bincount(
-                row[unseen & (right < bearing) & (bearing < left)], minlength=rows.size
-            )
-        return np.minimum(missed, _MOST_MISSED)
+            unseen &= (right < bearing) & (bearing < left)
+            yield row[unseen], wrapped(bearing[unseen] + mount.yaw)
 
 
 def _log_detection(seen: Indices, missed: Indices | int) -> Array:

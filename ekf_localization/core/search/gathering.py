@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from ekf_localization.core.detection import View
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose, wrap_angle
+from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.motion.step import Step
+from ekf_localization.core.search.sighting import Drift, Sighting, repeats
 
 _MOST_PER_VIEW = 32
 _MOST_SIGHTINGS = 64
@@ -22,32 +24,14 @@ _MOST_SIGHTINGS = 64
 _MOST_POSITION_VARIANCE, _MOST_YAW_VARIANCE = 1.0, 0.16
 # The odometry here is not calibrated, whatever its noise settings say of it once it is.
 _LEAST_DRIFT = 0.05**2
-# How many views may fail to show a thing that they should show: one seen once, and the rest.
-_PATIENCE_WITH_ONE_OFF, _PATIENCE = 2, 8
-_SAME_THING_GATE = 9.0
-# A range or a bearing alone says something new once the robot has moved this far.
-_NEW_VANTAGE = 0.3
-
-
-class Drift(NamedTuple):
-    """Variances that odometry has piled up. A difference of two is the drift between them."""
-
-    position: float = 0.0
-    yaw: float = 0.0
-
-
-class Sighting(NamedTuple):
-    serial: int
-    reading: Reading  # its mount is the sensor's pose in the gathering's frame
-    detector: int
-    drift: Drift
-    times_seen: int
-    times_missed: int
-
-    @property
-    def is_confirmed(self) -> bool:
-        """Whether it is more than a passing false detection."""
-        return self.times_seen > 1 or self.reading.id is not None
+_PATIENCE = 8  # views
+# New things for each view. With more, false points may well fall in one place twice.
+_CLUTTERED = 0.5
+# The edge of what a sensor has been seen to cover is not counted on.
+SURE_REACH = 0.9
+# Steering by points that stay in view leaves at least this share of the heading's drift.
+_LEAST_DRIFT_SHARE = 0.1
+_MOST_HEADING_SIGMAS = 3.0
 
 
 class Coverage(NamedTuple):
@@ -61,7 +45,7 @@ class Coverage(NamedTuple):
     def holds(self, sensor: Pose, x: float, y: float) -> bool:
         dx, dy = x - sensor.x, y - sensor.y
         bearing = wrap_angle(math.atan2(dy, dx) - sensor.yaw)
-        return math.hypot(dx, dy) <= self.reach and self.right <= bearing <= self.left
+        return math.hypot(dx, dy) <= SURE_REACH * self.reach and self.right <= bearing <= self.left
 
 
 class Gathering(NamedTuple):
@@ -70,10 +54,15 @@ class Gathering(NamedTuple):
     sightings: tuple[Sighting, ...] = ()
     coverage: tuple[tuple[int, Coverage], ...] = ()  # by detector
     serials_used: int = 0
+    views: int = 0
 
     @property
     def sectors(self) -> list[Coverage]:
         return [each for _, each in self.coverage]
+
+    def is_fleeting(self, sighting: Sighting) -> bool:
+        """Whether it has not yet stood out from the clutter that comes and goes here."""
+        return self.serials_used > _CLUTTERED * self.views and not sighting.has_lasted
 
     def moved(self, steps: Sequence[Step]) -> Gathering:
         pose, (position, yaw) = self.pose, self.drift
@@ -101,29 +90,70 @@ class Gathering(NamedTuple):
         if not best_seen:
             return self, []
         coverage = _widened(dict(self.coverage).get(view.detector), best_seen)
-        unseen = {each.serial: (each, self.as_seen_now(each)) for each in self.sightings}
-        fresh, serials = [], self.serials_used
-        for reading in best_seen:
-            earlier = _same_thing(reading, unseen)
-            if earlier is None:
-                serial, times_seen, serials = serials, 1, serials + 1
-            elif reading.dof == 1:
-                # Keep the first reading from a vantage point, or creeping would never leave it.
-                fresh.append(earlier._replace(times_seen=earlier.times_seen + 1))
-                continue
+        known = [(each, self.as_seen_now(each)) for each in self.sightings]
+        repeated = repeats(best_seen, known)
+        again = [(best_seen[new], *known[old]) for new, old in repeated.items()]
+        steered, fresh, serials = self._steered(again), [], self.serials_used
+        for place, reading in enumerate(best_seen):
+            if place in repeated:
+                fresh.append(steered._renewed(known[repeated[place]][0], reading, view.detector))
             else:
-                serial, times_seen = earlier.serial, earlier.times_seen + 1
-            placed = reading._replace(mount=compose(self.pose, reading.mount))
-            fresh.append(Sighting(serial, placed, view.detector, self.drift, times_seen, 0))
-        kept, expired = self._aged(list(unseen.values()), view.detector, coverage)
+                fresh.append(steered._sighted(serials, reading, view.detector, 1))
+                serials += 1
+        unseen = [each for place, each in enumerate(known) if place not in repeated.values()]
+        kept, expired = self._aged(unseen, view.detector, coverage)
         room = _MOST_SIGHTINGS - len(fresh)
         kept.sort(key=lambda each: not each.is_confirmed)
-        after = self._replace(
+        sectors = dict(self.coverage) | {view.detector: coverage}
+        after = steered._replace(
             sightings=(*fresh, *kept[:room]),
-            coverage=tuple((dict(self.coverage) | {view.detector: coverage}).items()),
+            coverage=tuple(sectors.items()),
             serials_used=serials,
+            views=self.views + 1,
         )
         return after, expired + kept[room:]
+
+    def _sighted(self, serial: int, reading: Reading, detector: int, times: int) -> Sighting:
+        placed = reading._replace(mount=compose(self.pose, reading.mount))
+        return Sighting(serial, placed, detector, self.drift, times, 0)
+
+    def _renewed(self, earlier: Sighting, reading: Reading, detector: int) -> Sighting:
+        if reading.dof == 1:
+            # Keep the first reading from a vantage point, or creeping would never leave it.
+            return earlier._replace(times_seen=earlier.times_seen + 1)
+        if earlier.is_bare:
+            reading = earlier.averaged(self.as_seen_now(earlier), reading)
+        return self._sighted(earlier.serial, reading, detector, earlier.times_seen + 1)
+
+    def _steered(self, again: Sequence[tuple[Reading, Sighting, Reading]]) -> Gathering:
+        """With the heading held by the steady points that were seen again.
+
+        It is mostly the heading's drift that blurs what has passed out of view. Each view turns
+        fully to the last, so the readings' noise cancels from view to view and does not pile up.
+        """
+        dot = cross = 0.0
+        since = self.drift
+        for reading, sighting, earlier in again:
+            if sighting.is_steady and sighting.is_bare and reading.dof == 2:
+                assert isinstance(reading, PointReading) and isinstance(earlier, PointReading)
+                (x, y), (u, v) = reading.locate(ORIGIN), earlier.locate(ORIGIN)
+                dot, cross = dot + x * u + y * v, cross + x * v - y * u
+                since = min(since, sighting.drift)
+        if dot <= 0:
+            return self
+        last = max(each.drift for each in self.sightings)
+        by_odometry, by_points = (
+            self.drift.yaw - last.yaw,
+            (self.drift.position - last.position) / dot,
+        )
+        if by_points >= by_odometry:
+            return self
+        # Something that moves by itself cannot turn the robot further than its odometry allows.
+        most = _MOST_HEADING_SIGMAS * math.sqrt(max(self.drift.yaw - since.yaw, by_odometry))
+        turn = min(max(math.atan2(cross, dot), -most), most)
+        yaw = last.yaw + max(by_points, _LEAST_DRIFT_SHARE * by_odometry)
+        pose = compose(self.pose, Pose(0.0, 0.0, turn))
+        return self._replace(pose=pose, drift=self.drift._replace(yaw=yaw))
 
     def _aged(
         self, unseen: list[tuple[Sighting, Reading]], detector: int, coverage: Coverage
@@ -134,31 +164,16 @@ class Gathering(NamedTuple):
             if position > _MOST_POSITION_VARIANCE or yaw > _MOST_YAW_VARIANCE:
                 expired.append(sighting)
                 continue
-            one_off = not sighting.is_confirmed
+            unproven = not sighting.is_confirmed or self.is_fleeting(sighting)
             due = (
-                one_off
+                unproven
                 or isinstance(now, WallReading)
                 or (now.dof == 2 and coverage.holds(coverage.mount, *now.locate(ORIGIN)))
             )
             missed = sighting.times_missed + (due and sighting.detector == detector)
-            if missed <= (_PATIENCE_WITH_ONE_OFF if one_off else _PATIENCE):
+            if missed <= (sighting.times_seen + 1 if unproven else _PATIENCE):
                 kept.append(sighting._replace(times_missed=missed))
         return kept, expired
-
-
-def _same_thing(reading: Reading, unseen: dict[int, tuple[Sighting, Reading]]) -> Sighting | None:
-    """Take out of `unseen` the sighting that this reading repeats, if any."""
-    best, least = None, math.inf
-    for serial, (_, earlier) in unseen.items():
-        if (type(earlier), earlier.id, earlier.dof) != (type(reading), reading.id, reading.dof):
-            continue
-        if reading.dof == 1:
-            apart = math.dist(reading.mount[:2], earlier.mount[:2]) / _NEW_VANTAGE
-        else:
-            apart = reading.separation(earlier) / _SAME_THING_GATE
-        if apart < min(least, 1.0):
-            best, least = serial, apart
-    return None if best is None else unseen.pop(best)[0]
 
 
 def _widened(coverage: Coverage | None, readings: Sequence[Reading]) -> Coverage:

@@ -84,7 +84,7 @@ class PointFeature(Feature):
 
     def residuals(self, poses: Array, partners: Indices) -> Array:
         x, y = unplace(poses, *self._map.positions.take(partners, axis=0).T)
-        return np.array((self.anchor[0] - x, self.anchor[1] - y)).transpose()
+        return np.asarray(np.array((self.anchor[0] - x, self.anchor[1] - y)).T)
 
     def partner_noise(self, partners: Indices) -> tuple[Array, Array]:
         variances = np.square(self._map.sigmas[partners])

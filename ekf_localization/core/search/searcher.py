@@ -71,9 +71,10 @@ class Searcher:
             features, gathering, incumbent, view.stamp, self._map
         )
         census = survey.census
+        evidence = Evidence(features, gathering.sectors, self._map)
         ruling = hypotheses.judge(
             hypotheses.joined_by(rivals, found),
-            Contest(features, Evidence(features, gathering.sectors, self._map), incumbent),
+            Contest(features, evidence, incumbent),
             census.unexplored_below(features) if census else len(features) + 1,
             census.log_rest if census else -math.inf,
         )
@@ -81,7 +82,14 @@ class Searcher:
 
     def features(self, gathering: Gathering, *, wary: bool = False) -> list[Feature]:
         """The best of what has been gathered, the most trustworthy first."""
-        full = [each for each in gathering.sightings if each.reading.dof == 2]
+        # Where a detector sees things steadily, what it shows only in passing is clutter.
+        steady = {each.detector for each in gathering.sightings if each.is_steady}
+        full = [
+            each
+            for each in gathering.sightings
+            if each.reading.dof == 2
+            and not (gathering.is_fleeting(each) and each.detector in steady)
+        ]
         confirmed = [each for each in full if each.is_confirmed]
         chosen = confirmed if len(confirmed) >= _ENOUGH_CONFIRMED else full
         readings = {each.serial: gathering.as_seen_now(each) for each in chosen}
@@ -134,16 +142,18 @@ def _finding(ruling: Ruling, features: Sequence[Feature], gathering: Gathering) 
         and _is_firm(leader.belief)
     ):
         return Finding(_cautious(leader.belief), is_incumbent=leader.origin == INCUMBENT)
-    confirmed = {each.serial for each in gathering.sightings if each.times_seen > 1}
-    unexplained = [
-        each for each in features if each.serial in confirmed - ruling.incumbent_explains
-    ]
+    # Passing clutter says nothing against the tracked pose, however well it fits another.
+    lasting = [each for each in gathering.sightings if not gathering.is_fleeting(each)]
+    strays = {each.serial for each in lasting} - ruling.incumbent_explains
+    confirmed = strays & {each.serial for each in lasting if each.times_seen > 1}
+    unexplained = [each for each in features if each.serial in confirmed]
     contradicted = (
         len(unexplained) >= _ENOUGH_CONFIRMED
         or sum(bool(each.id_evidence) for each in unexplained) > 1
     )
     return Finding(
-        incumbent_refuted=ruling.incumbent_probability < _REFUTED, contradicted=contradicted
+        incumbent_refuted=bool(strays) and ruling.incumbent_probability < _REFUTED,
+        contradicted=contradicted,
     )
 
 
