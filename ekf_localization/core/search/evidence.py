@@ -7,14 +7,14 @@ noise are all unknown, so each is integrated out under a broad prior.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.search.feature import Feature, place, wrapped
-from ekf_localization.core.search.gathering import SURE_REACH, Coverage
+from ekf_localization.core.search.coverage import Coverage, covered, covered_area
+from ekf_localization.core.search.feature import Feature, place, unplace
 from ekf_localization.core.search.interpretations import NONE, Interpretations
 
 # The true sigma over the assumed one, and the prior probability of each.
@@ -41,8 +41,9 @@ class Evidence:
         self._coverage = [
             each
             for each in coverage
-            if each.left > each.right
-            and landmark_map.index.typical_count(each.reach) < _MOST_EXAMINED
+            if not each.is_empty
+            and landmark_map.index.typical_count(math.hypot(*each.mount[:2]) + each.reach)
+            < _MOST_EXAMINED
         ]
         x, y = np.array([feature.anchor for feature in features]).T
         reach = max(float(np.hypot(x, y).max()), 1.0)
@@ -87,9 +88,7 @@ class Evidence:
         # The coefficients of this polynomial sum the odds over all subsets of each size.
         by_matches = np.abs(np.poly(np.exp(self._gains) * chances))[:fewer_than]
         matches = np.arange(len(by_matches))
-        in_view = sum(
-            (each.left - each.right) * (SURE_REACH * each.reach) ** 2 / 2 for each in self._coverage
-        )
+        in_view = covered_area(self._coverage)
         # Half the mean: places that are emptier than average count for the most.
         missed = min(int(in_view * len(self._map.landmarks) / self._map_area / 2), _MOST_MISSED)
         terms = _LOG_FACTORIAL[len(self._features) - matches] + _log_detection(
@@ -118,32 +117,27 @@ class Evidence:
 
     def missed(self, rows: Interpretations) -> Indices:
         """The visibility test: landmarks in plain view of each pose, yet not paired."""
-        missed = np.zeros(rows.size, dtype=np.intp)
-        for row, _ in self._unseen(rows):
-            missed += np.bincount(row, minlength=rows.size)
-        return np.minimum(missed, _MOST_MISSED)
+        return np.minimum(np.bincount(self._unseen(rows)[0], minlength=rows.size), _MOST_MISSED)
 
     def empty_directions(self, row: Interpretations) -> int:
         """How many things it would take to hide all that one pose has missed."""
         count, hidden_until = 0, -math.inf
-        for bearing in sorted(each for _, some in self._unseen(row) for each in some.tolist()):
+        _, x, y = self._unseen(row)
+        for bearing in sorted(np.arctan2(y, x).tolist()):
             if bearing > hidden_until:
                 count, hidden_until = count + 1, bearing + _HIDDEN_BY_ONE_THING
         return count
 
-    def _unseen(self, rows: Interpretations) -> Iterator[tuple[Indices, Array]]:
-        """For each detector, the row and the bearing on the robot of each missed landmark."""
-        for mount, reach, right, left in self._coverage:
-            x, y = place(rows.poses, mount.x, mount.y)
-            row, landmark = self._map.index.pairs_within(x, y, SURE_REACH * reach)
-            dx, dy = (
-                self._map.positions[landmark, 0] - x[row],
-                self._map.positions[landmark, 1] - y[row],
-            )
-            bearing = wrapped(np.arctan2(dy, dx) - rows.poses[row, 2] - mount.yaw)
-            unseen = (rows.partners[row] != landmark[:, None]).all(axis=1)
-            unseen &= (right < bearing) & (bearing < left)
-            yield row[unseen], wrapped(bearing[unseen] + mount.yaw)
+    def _unseen(self, rows: Interpretations) -> tuple[Indices, Array, Array]:
+        """For each missed landmark, its row and where that has it on the robot."""
+        sectors = self._coverage
+        reach = max(
+            (math.hypot(*each.mount[:2]) + each.sure_reach for each in sectors), default=0.0
+        )
+        row, landmark = self._map.index.pairs_within(rows.poses[:, 0], rows.poses[:, 1], reach)
+        x, y = unplace(rows.poses[row], *self._map.positions[landmark].T)
+        unseen = covered(sectors, x, y) & (rows.partners[row] != landmark[:, None]).all(axis=1)
+        return row[unseen], x[unseen], y[unseen]
 
 
 def _log_detection(seen: Indices, missed: Indices | int) -> Array:

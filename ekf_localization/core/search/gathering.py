@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ekf_localization.core.detection import View
-from ekf_localization.core.geometry import ORIGIN, Pose, between, compose, wrap_angle
+from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.motion.step import Step
+from ekf_localization.core.search.coverage import Coverage
 from ekf_localization.core.search.sighting import Drift, Sighting, repeats
 
 _MOST_PER_VIEW = 32
@@ -27,25 +28,11 @@ _LEAST_DRIFT = 0.05**2
 _PATIENCE = 8  # views
 # New things for each view. With more, false points may well fall in one place twice.
 _CLUTTERED = 0.5
-# The edge of what a sensor has been seen to cover is not counted on.
-SURE_REACH = 0.9
+# Where it has looked before counts only while all that it saw there can be among the features.
+_FEW_THINGS, _MOST_VANTAGES, _VANTAGES_IN_REACH = 6, 6, 4
 # Steering by points that stay in view leaves at least this share of the heading's drift.
 _LEAST_DRIFT_SHARE = 0.1
 _MOST_HEADING_SIGMAS = 3.0
-
-
-class Coverage(NamedTuple):
-    """The sector in which a detector has been seen to detect things."""
-
-    mount: Pose
-    reach: float
-    right: float
-    left: float
-
-    def holds(self, sensor: Pose, x: float, y: float) -> bool:
-        dx, dy = x - sensor.x, y - sensor.y
-        bearing = wrap_angle(math.atan2(dy, dx) - sensor.yaw)
-        return math.hypot(dx, dy) <= SURE_REACH * self.reach and self.right <= bearing <= self.left
 
 
 class Gathering(NamedTuple):
@@ -55,10 +42,21 @@ class Gathering(NamedTuple):
     coverage: tuple[tuple[int, Coverage], ...] = ()  # by detector
     serials_used: int = 0
     views: int = 0
+    trail: tuple[tuple[Pose, Drift], ...] = ()  # places that it has looked from, newest first
 
     @property
     def sectors(self) -> list[Coverage]:
-        return [each for _, each in self.coverage]
+        """In the robot's frame. Where there is little to see, empty ground tells the most."""
+        now = [each for _, each in self.coverage]
+        if sum(not self.is_fleeting(each) for each in self.sightings) > _FEW_THINGS:
+            return now
+        vantages = [(between(self.pose, pose), drift) for pose, drift in self.trail]
+        return now + [
+            each.seen_from(vantage, *self._blur(vantage, drift))
+            for vantage, drift in vantages
+            if vantage != ORIGIN
+            for each in now
+        ]
 
     def is_fleeting(self, sighting: Sighting) -> bool:
         """Whether it has not yet stood out from the clutter that comes and goes here."""
@@ -75,21 +73,15 @@ class Gathering(NamedTuple):
 
     def as_seen_now(self, sighting: Sighting) -> Reading:
         """The reading as if from a sensor mounted where the real one was, blurred by the drift."""
-        reading = sighting.reading
-        mount = between(self.pose, reading.mount)
-        yaw = self.drift.yaw - sighting.drift.yaw
-        # Heading error that built up along the way swings the old vantage point too.
-        position = (
-            self.drift.position - sighting.drift.position + yaw * (mount.x**2 + mount.y**2) / 3
-        )
-        return reading.blurred(mount, position, yaw)
+        mount = between(self.pose, sighting.reading.mount)
+        return sighting.reading.blurred(mount, *self._blur(mount, sighting.drift))
 
     def seen(self, view: View, readings: Sequence[Reading]) -> tuple[Gathering, list[Sighting]]:
         """Take in the view's usable readings. Also gives the sightings that have grown too old."""
         best_seen = sorted(readings, key=lambda reading: reading.vagueness)[:_MOST_PER_VIEW]
         if not best_seen:
             return self, []
-        coverage = _widened(dict(self.coverage).get(view.detector), best_seen)
+        coverage = dict(self.coverage).get(view.detector, Coverage()).widened(best_seen)
         known = [(each, self.as_seen_now(each)) for each in self.sightings]
         repeated = repeats(best_seen, known)
         again = [(best_seen[new], *known[old]) for new, old in repeated.items()]
@@ -111,7 +103,22 @@ class Gathering(NamedTuple):
             serials_used=serials,
             views=self.views + 1,
         )
-        return after, expired + kept[room:]
+        return after._with_trail(self.sightings, coverage.reach), expired + kept[room:]
+
+    def _blur(self, vantage: Pose, then: Drift) -> Drift:
+        yaw = max(self.drift.yaw - then.yaw, 0.0)
+        # Heading error that built up along the way swings the old vantage point too.
+        swing = yaw * (vantage.x**2 + vantage.y**2) / 3
+        return Drift(self.drift.position - then.position + swing, yaw)
+
+    def _with_trail(self, before: Sequence[Sighting], reach: float) -> Gathering:
+        """Once a steady thing is forgotten, the ground behind is no longer known to be empty."""
+        kept = {each.serial for each in self.sightings}
+        forgot = any(each.is_steady and each.serial not in kept for each in before)
+        trail = () if forgot else self.trail
+        if not trail or math.dist(trail[0][0][:2], self.pose[:2]) > reach / _VANTAGES_IN_REACH:
+            trail = ((self.pose, self.drift), *trail[: _MOST_VANTAGES - 1])
+        return self._replace(trail=trail)
 
     def _sighted(self, serial: int, reading: Reading, detector: int, times: int) -> Sighting:
         placed = reading._replace(mount=compose(self.pose, reading.mount))
@@ -168,20 +175,9 @@ class Gathering(NamedTuple):
             due = (
                 unproven
                 or isinstance(now, WallReading)
-                or (now.dof == 2 and coverage.holds(coverage.mount, *now.locate(ORIGIN)))
+                or (now.dof == 2 and coverage.holds(*now.locate(ORIGIN)))
             )
             missed = sighting.times_missed + (due and sighting.detector == detector)
             if missed <= (sighting.times_seen + 1 if unproven else _PATIENCE):
                 kept.append(sighting._replace(times_missed=missed))
         return kept, expired
-
-
-def _widened(coverage: Coverage | None, readings: Sequence[Reading]) -> Coverage:
-    _, reach, right, left = coverage or (ORIGIN, 0.0, math.pi, -math.pi)
-    for reading in readings:
-        if isinstance(reading, WallReading):
-            continue
-        if reading.range is not None and reading.bearing is not None:
-            reach = max(reach, reading.range)
-            right, left = min(right, reading.bearing), max(left, reading.bearing)
-    return Coverage(readings[0].mount, reach, right, left)
