@@ -6,12 +6,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ekf_localization.core.probation import Probation
 from ekf_localization.core.verdict import ACCEPTED, AMBIGUOUS, UNKNOWN_ID, Verdict
 
 # In nats. Searching costs only time, so it starts on little evidence.
 _SUSPICIOUS = 6.0
 _CEILING = 18.0
-_LEAST_MISS_SHARE, _MOST_MISS_SHARE = 0.05, 0.85
+_LEAST_MISS_SHARE, _FIRST_MISS_SHARE, _MOST_MISS_SHARE = 0.05, 0.1, 0.85
 _MISS_SHARE_MEMORY = 50  # views
 
 
@@ -19,7 +20,12 @@ class Doubt(NamedTuple):
     """The evidence that the share of unmatched readings is well above its usual level."""
 
     level: float = 0.0
-    usual_miss_share: float = 0.1
+    usual_miss_share: float = _FIRST_MISS_SHARE
+    probation: Probation = Probation()
+
+    @property
+    def expects_clutter(self) -> bool:
+        return self.level > 0 or self.usual_miss_share > _FIRST_MISS_SHARE
 
     @property
     def is_raised(self) -> bool:
@@ -45,7 +51,7 @@ class Doubt(NamedTuple):
         if learn and hits:
             usual += (misses / (hits + misses) - usual) / _MISS_SHARE_MEMORY
             usual = min(max(usual, _LEAST_MISS_SHARE), _MOST_MISS_SHARE)
-        return Doubt(min(max(self.level + evidence, 0.0), _CEILING), usual), hits
+        return Doubt(min(max(self.level + evidence, 0.0), _CEILING), usual, self.probation), hits
 
     def cleared(self) -> Doubt:
         return Doubt(0.0, self.usual_miss_share)
