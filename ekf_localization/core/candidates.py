@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _LARGEST_GATE = 25.0  # five sigma: with no gate, candidates still have to come 
 _FEW_WITH_ID = 8
 _MOST_EXAMINED = 2000
 _BEARING_ONLY_REACH = 30.0
+MOST_READINGS = 256  # of one view: more would add nothing to the pose but delay
 
 
 def nearby(
@@ -68,6 +70,20 @@ def is_foreign(reading: Reading, landmark_map: LandmarkMap) -> bool:
         and not landmark_map.has_anonymous
         and not landmark_map.indices_with_id(reading.id)
     )
+
+
+def without_surplus(readings: Sequence[Reading], landmark_map: LandmarkMap) -> list[Reading]:
+    """Those most worth pairing, in their order: with ids first, and then the sharpest.
+
+    Foreign ones are never paired, so they take no room.
+    """
+    ranked = sorted(
+        (each.id is None, each.vagueness, place)
+        for place, each in enumerate(readings)
+        if not is_foreign(each, landmark_map)
+    )
+    surplus = {place for _, _, place in ranked[MOST_READINGS:]}
+    return [each for place, each in enumerate(readings) if place not in surplus]
 
 
 def _reach(reading: PointReading, belief: Belief, landmark_map: LandmarkMap, gate: float) -> float:
