@@ -28,8 +28,10 @@ class Choices(NamedTuple):
     reading: Reading
     options: list[Option]  # best first
 
-    def difficulty(self) -> tuple[int, float]:
-        return len(self.options), -self.options[0].score
+    def difficulty(self) -> tuple[bool, int, float]:
+        """What is likelier clutter comes last: all the trials could be spent beneath it."""
+        best = self.options[0].score
+        return best < 0, len(self.options), -best
 
 
 Pairing = tuple[Option | None, ...]
@@ -45,9 +47,10 @@ def best_pairings(
     """For each reading its option, or the reason for leaving it out."""
     tree = _Tree(group, landmark_map, gates, taken)
     tree.descend(belief, (), 0.0)
-    if tree.gave_up_at_root:
-        return [AMBIGUOUS] * len(group)
     best = max(tree.leaves, key=lambda leaf: leaf[0])[1]
+    # A walk that was cut short, and pairs few, has probably not come to the right branch.
+    if tree.gave_up_at_root or (tree.was_cut_short and 3 * best.count(None) > len(group)):
+        return [AMBIGUOUS] * len(group)
     rivals = [pairing for score, pairing in tree.leaves if score > tree.best - _CLEAR_MARGIN]
     return [_outcome(level, best, rivals) for level in range(len(group))]
 
@@ -82,6 +85,10 @@ class _Tree:
         self.best = -math.inf
         self.gave_up_at_root = False
 
+    @property
+    def was_cut_short(self) -> bool:
+        return self._trials > _MOST_TRIALS
+
     def descend(self, belief: Belief, pairing: Pairing, score: float) -> bool:
         """Returns whether every reading from here on got the only option it has."""
         level = len(pairing)
@@ -94,7 +101,7 @@ class _Tree:
         _, reading, options = self._group[level]
         undisputed = False
         for option in options:
-            if self.leaves and self._trials > _MOST_TRIALS:
+            if self.leaves and self.was_cut_short:
                 self.gave_up_at_root |= (
                     level == 0 and option.score > options[0].score - _CLEAR_MARGIN
                 )

@@ -1,4 +1,5 @@
 import dataclasses
+import random
 
 import pytest
 from core.world import PLACES, Drive, both_filters
@@ -70,3 +71,16 @@ def test_ids_that_the_map_lacks_are_counted_and_never_lose_the_pose(calibrate):
         drive.report([Detection(2, 0, 77), *drive.sightings([0])])
     assert drive.counts == {"unknown_id": 40, "accepted": 40}
     assert drive.estimate.status == "tracking"
+
+
+@pytest.mark.parametrize("seed", [2, 6, 167, 170])
+def test_a_vague_pose_among_many_posts_is_not_thrown_by_a_few_false_ones(calibrate, seed):
+    chance = random.Random(seed)
+    posts = LandmarkMap(Landmark(chance.uniform(-5, 5), chance.uniform(-5, 5)) for _ in range(14))
+    drive = Drive(posts, calibrate=calibrate)
+    false = [Detection(chance.uniform(1, 6), chance.uniform(-3, 3)) for _ in range(3)]
+    drive.report([*false, *drive.sightings()])
+    assert drive.miss < 0.15
+    drive.run(5)
+    assert (drive.estimate.status, drive.miss < 0.05) == ("tracking", True)
+    assert "relocalized" not in drive.counts
