@@ -16,6 +16,7 @@ DETECTION_OUTCOMES = {
     "unknown_id": "its id is not in the map",
     "no_match": "no id, and no landmark where it points",
     "ambiguous": "could be either of two landmarks, or clutter",
+    "surplus": "more in one message than are worth pairing",
     "invalid": "not a finite, positive range and a finite bearing",
     "too_late": "older than the history kept",
     "before_odometry": "older than the first odometry or the pose last set",

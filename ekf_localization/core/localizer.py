@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.calibration.learnt import Learnt
+from ekf_localization.core.candidates import MOST_READINGS, without_surplus
 from ekf_localization.core.detection import MAX_DETECTIONS, MAX_RANGE, Detection, View, reading_of
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Estimate
@@ -85,13 +86,18 @@ class Localizer:
         place = self._detector_places[detector]
         source, base_from_sensor = self.settings.detectors[place], Pose(*map(float, mount))
         mounted = _is_on_a_robot(base_from_sensor, height)
-        readings = []
+        readings: list[Reading] = []
         for detection in detections:
             reading = reading_of(detection, source, base_from_sensor, height) if mounted else None
             if reading is None:
                 self.journal.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:
                 readings.append(reading)
+        if len(readings) > MOST_READINGS:
+            count, readings = len(readings), without_surplus(readings, self.landmark_map)
+            if len(readings) < count:
+                text = f"used only the best {MOST_READINGS} of {count} detections in one message"
+                self.journal.drop("surplus", text, count - len(readings))
         if readings:
             self._sequencer.add_view(View(int(stamp), place, tuple(readings)))
 

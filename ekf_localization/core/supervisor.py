@@ -106,8 +106,13 @@ class Supervisor:
 
     def _track(self, state: Situation, view: View) -> tuple[Situation, tuple[Verdict, ...]]:
         track, verdicts = self.estimator.observe(state.track, view)
-        search = state.search
-        doubt, hits = state.doubt.after(verdicts, learn=search is None)
+        search, doubt = state.search, state.doubt
+        if doubt.expects_clutter:
+            probation, track, verdicts = doubt.probation.vetted(
+                self.estimator, view, state.track, (track, verdicts)
+            )
+            doubt = doubt._replace(probation=probation)
+        doubt, hits = doubt.after(verdicts, learn=search is None)
         if not doubt.level:
             search = None
         elif search is None and doubt.is_raised:

@@ -116,6 +116,7 @@ def test_the_largest_message_is_dealt_with_in_a_huge_map(forest, start, ids):
         drive.localizer.set_pose((0, 0, 0), np.eye(3) * (1e-4 if start == "firm" else 4))
     drive.report(drive.sightings(np.argsort(np.hypot(*forest.positions.T))[:10_000], ids=ids))
     assert sum(drive.counts.values()) == 10_000
+    assert drive.counts["surplus"] == 10_000 - 256
     assert drive.estimate is None or drive.miss < 0.1
 
 

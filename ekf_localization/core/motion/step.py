@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ekf_localization.core.belief import Covariance
-from ekf_localization.core.geometry import Pose, Triple, part_of_arc
+from ekf_localization.core.geometry import Triple, part_of_arc
 
 
 @dataclass(slots=True)
@@ -19,9 +18,6 @@ class Step:
     displacement: Triple
     noise: Covariance
     steady: Triple | None = None  # forward, left and turn, a second
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.start, self.end, Pose(*self.displacement), self.noise, self.steady))
 
     def clipped(self, start: int, end: int) -> Step:
         """The part within these stamps, taking the motion as steady."""

@@ -64,11 +64,12 @@ class Gathering(NamedTuple):
 
     def moved(self, steps: Sequence[Step]) -> Gathering:
         pose, (position, yaw) = self.pose, self.drift
-        for _, _, displacement, (ff, _, _, ll, _, aa), _ in steps:
-            distance, turn = math.hypot(displacement.x, displacement.y), abs(displacement.yaw)
+        for step in steps:
+            (x, y, turned), (ff, _, _, ll, _, aa) = step.displacement, step.noise
+            distance, turn = math.hypot(x, y), abs(turned)
             position += max((ff + ll) / 2, _LEAST_DRIFT * distance)
             yaw += max(aa, _LEAST_DRIFT * (distance + 4 * turn))
-            pose = compose(pose, displacement)
+            pose = compose(pose, step.displacement)
         return self._replace(pose=pose, drift=Drift(position, yaw))
 
     def as_seen_now(self, sighting: Sighting) -> Reading:
