@@ -31,9 +31,17 @@ class Endpoints:
     def publisher(self, kind: Any, topic: str, qos: Any) -> Any:
         return self.adopt(self.node.create_publisher(kind, topic, qos), self.node.destroy_publisher)
 
-    def subscribe(self, kind: Any, topic: str, callback: Callable[[Any], object], qos: Any) -> Any:
+    def subscribe(
+        self,
+        kind: Any,
+        topic: str,
+        callback: Callable[[Any], object],
+        qos: Any,
+        *,
+        raw: bool = False,
+    ) -> Any:
         try:
-            subscription = self.node.create_subscription(kind, topic, callback, qos)
+            subscription = self.node.create_subscription(kind, topic, callback, qos, raw=raw)
         except RclError as error:
             # Fast DDS refuses a topic that this process already uses with another type.
             cause = " ".join(str(error).split())

@@ -10,7 +10,7 @@ from typing import Any
 from ekf_localization.messages.outgoing import Fields
 
 _SECOND = 1_000_000_000
-_LAST_STAMP = 2**31 * _SECOND - 1
+LAST_STAMP = 2**31 * _SECOND - 1
 
 
 def message_class(type_name: str) -> Any:
@@ -39,4 +39,4 @@ def filled(message: Any, fields: Fields) -> Any:
 
 
 def set_time(time: Any, stamp: int) -> None:
-    time.sec, time.nanosec = divmod(min(stamp, _LAST_STAMP), _SECOND)
+    time.sec, time.nanosec = divmod(min(stamp, LAST_STAMP), _SECOND)

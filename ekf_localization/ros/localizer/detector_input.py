@@ -8,7 +8,8 @@ from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.endpoints import Endpoints
+from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.message_building import message_class
@@ -74,8 +75,12 @@ class DetectorInput:
             news = "reading AprilTag frames from TF"
         else:
             adapter_for(type_name)  # Imported now, and not while the first message waits.
-            self._subscription = self._endpoints.subscribe(
-                _installed(type_name), self.settings.landmark_topic, self._on_message, ANY_PUBLISHER
+            self._subscription = subscribe_to_sensor(
+                self._endpoints,
+                _installed(type_name),
+                self.settings.landmark_topic,
+                self._on_message,
+                self._pipeline.localizer.journal,
             )
             news = f"reading {type_name} from {self.traffic.topic}"
         self.type_name = type_name

@@ -9,10 +9,12 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from ekf_localization.core.belief import Covariance
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
+from ekf_localization.messages import wire
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.endpoints import LATCHED, Endpoints
-from ekf_localization.ros.localizer.reused_messages import PoseMessage, TransformMessage
 from ekf_localization.ros.localizer.traffic import Traffic
+from ekf_localization.ros.localizer.transform_message import TransformMessage
+from ekf_localization.ros.message_building import LAST_STAMP
 from ekf_localization.ros.tf import create_broadcaster
 from ekf_localization.ros.trail import Trail
 
@@ -36,7 +38,7 @@ class PoseOutput:
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self._broadcaster = create_broadcaster(endpoints)
         self._trail = Trail(endpoints, "path")
-        self._pose, self._transform = PoseMessage(), TransformMessage()
+        self._pose, self._transform = b"", TransformMessage()
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
         self._twin_is_wanted = self._stands_for_amcl
         self._twin_is_behind = self._is_owed = False
@@ -93,15 +95,15 @@ class PoseOutput:
 
     def _publish_pose(self, stamp: int, pose: Pose, spread: Covariance) -> None:
         self._pose_stamp = max(stamp, self._pose_stamp + 1)
-        self._publisher.publish(
-            self._pose.filled(self._pose_stamp, self._frames.world, pose, spread)
-        )
+        stamp, frame = min(self._pose_stamp, LAST_STAMP), self._frames.world
+        self._pose = wire.pose_with_covariance_stamped(stamp, frame, pose, spread)
+        self._publisher.publish(self._pose)
         self._is_owed, self._twin_is_behind = False, True
         if self._twin_is_wanted:
             self._publish_twin()
 
     def _publish_twin(self) -> None:
-        self._twin.publish(self._pose.message)
+        self._twin.publish(self._pose)
         self._twin_is_behind = False
 
     def _publish_transform(self, estimate: Estimate) -> None:

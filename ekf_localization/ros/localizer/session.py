@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from nav_msgs.msg import Odometry
@@ -12,7 +13,7 @@ from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import Settings
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.commands import Commands
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.diagnostics import Diagnostics
@@ -22,6 +23,7 @@ from ekf_localization.ros.localizer.markers import Markers
 from ekf_localization.ros.localizer.pose_keeper import PoseKeeper
 from ekf_localization.ros.localizer.pose_output import PoseOutput
 from ekf_localization.ros.localizer.scan_input import ScanInput
+from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.log import Log
@@ -72,13 +74,14 @@ class Session:
         endpoints.every(_SLOW_SECONDS, self._each_second)
 
     def _subscribe_to_motion(self, endpoints: Endpoints, settings: Settings) -> None:
-        subscribe, pipeline = endpoints.subscribe, self.pipeline
+        pipeline = self.pipeline
+        subscribe = partial(subscribe_to_sensor, endpoints, journal=pipeline.localizer.journal)
         if pipeline.wheels is None:
-            subscribe(Odometry, settings.odom_topic, self._on_odometry, ANY_PUBLISHER)
+            subscribe(Odometry, settings.odom_topic, self._on_odometry)
             return
         if not settings.publish_odom_tf:
-            subscribe(Odometry, settings.odom_topic, pipeline.on_odometry, ANY_PUBLISHER)
-        subscribe(JointState, settings.joint_states_topic, self._on_joint_states, ANY_PUBLISHER)
+            subscribe(Odometry, settings.odom_topic, pipeline.on_odometry)
+        subscribe(JointState, settings.joint_states_topic, self._on_joint_states)
 
     def _on_odometry(self, message: Any) -> None:
         self._put_out(self.pipeline.on_odometry(message))

@@ -1,0 +1,38 @@
+"""Subscribes to a sensor, as bytes where `wire` can read its type faster than rclpy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import PointCloud2
+
+from ekf_localization.core.journal import Journal
+from ekf_localization.messages import wire
+from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+
+_READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud}
+
+
+def subscribe_to_sensor(
+    endpoints: Endpoints, kind: Any, topic: str, take: Callable[[Any], object], journal: Journal
+) -> Any:
+    if kind not in _READERS:
+        return endpoints.subscribe(kind, topic, take, ANY_PUBLISHER)
+    read = _READERS[kind]
+
+    def take_bytes(data: bytes) -> None:
+        try:
+            message = read(data)
+        except wire.UnusualEncoding:
+            try:
+                message = deserialize_message(data, kind)
+            except RuntimeError:
+                text = f"dropped a message on {topic}: it is no {kind.__name__}"
+                journal.drop("malformed_message", text)
+                return
+        take(message)
+
+    return endpoints.subscribe(kind, topic, take_bytes, ANY_PUBLISHER, raw=True)
