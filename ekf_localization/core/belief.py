@@ -79,13 +79,3 @@ def added(one: Covariance, other: Covariance) -> Covariance:
     xx, xy, xa, yy, ya, aa = one
     a, b, c, d, e, f = other
     return xx + a, xy + b, xa + c, yy + d, ya + e, aa + f
-
-
-def widened(
-    covariance: Covariance, direction: tuple[float, float, float], variance: float
-) -> Covariance:
-    """With this variance added along one direction in (x, y, yaw)."""
-    xx, xy, xa, yy, ya, aa = covariance
-    x, y, a = direction
-    u, v = variance * x, variance * y
-    return xx + u * x, xy + u * y, xa + u * a, yy + v * y, ya + v * a, aa + variance * a * a

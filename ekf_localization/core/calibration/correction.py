@@ -16,7 +16,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Stencil, matrix_of
 from ekf_localization.core.calibration.smoother import Measured, Owners
 from ekf_localization.core.calibration.state import State
-from ekf_localization.core.geometry import arc_factors
+from ekf_localization.core.geometry import arc_end
 from ekf_localization.core.kalman import ROUNDING_MARGIN, UNUSABLE, Innovation
 
 # Beyond this squared distance a reading's noise is taken to be larger, as under heavy tails.
@@ -100,8 +100,8 @@ def _updated(state: State, cross: Array, spread: Array, gain: Array, weighted: A
     x, y, turn = state.mean.item(0), state.mean.item(1), step.item(2)
     dx = step.item(0) - turn * (y - state.centre[1])
     dy = step.item(1) + turn * (x - state.centre[0])
-    along, across = arc_factors(turn)
-    mean[0], mean[1] = x + along * dx - across * dy, y + across * dx + along * dy
+    dx, dy, _ = arc_end(dx, dy, turn)
+    mean[0], mean[1] = x + dx, y + dy
     return State(mean, covariance, state.centre, state.undrifted)
 
 

@@ -80,11 +80,9 @@ def outgoing(
     scales = [tails * each for each in scales[:NOISE_PARTS]]
     if not sensors:
         return as_estimated(state, values, scales, 0.0, 0.0)
-    first = layout.firsts[sensors[0]]
-    for other in sensors[1:]:
-        # If any sensor agrees with the odometry's clock, that clock is likely right.
-        if abs(values[layout.firsts[other] + STAMP_ERROR]) < abs(values[first + STAMP_ERROR]):
-            first = layout.firsts[other]
+    # If any sensor agrees with the odometry's clock, that clock is likely right.
+    firsts = [layout.firsts[each] for each in sensors]
+    first = min(firsts, key=lambda each: abs(values[each + STAMP_ERROR]))
     block = _published(state.covariance, values, first, tails, layout)
     late, doubt = values[first + STAMP_ERROR], block.item(MOVING, MOVING) / tails
     outlook = Outlook((values[0], values[1], values[2]), values[CRAB], state.centre, block, scales)
