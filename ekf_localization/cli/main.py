@@ -8,10 +8,10 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from types import FrameType
 from typing import NoReturn
 
 from ekf_localization import __version__
+from ekf_localization.cli.signals import exit_on_signals
 from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.files.text_file import printable
 
@@ -36,10 +36,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    # Unwinding on SIGTERM lets a command remove its partial output and stop its children.
-    previous_handler = signal.signal(signal.SIGTERM, _exit_on_signal)
     try:
-        return _dispatch(words)
+        with exit_on_signals():
+            return _dispatch(words)
     except EkfLocalizationError as error:
         return _refuse(str(error))
     except BrokenPipeError:
@@ -48,10 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGPIPE
     except OSError as error:
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
-    finally:
-        signal.signal(signal.SIGTERM, previous_handler)
 
 
 def _dispatch(words: list[str]) -> int:
@@ -75,7 +70,3 @@ def _dispatch(words: list[str]) -> int:
 def _refuse(reason: str) -> int:
     print(f"{PROGRAM}: error: {printable(reason)}", file=sys.stderr)
     return USER_ERROR
-
-
-def _exit_on_signal(number: int, _frame: FrameType | None) -> NoReturn:
-    raise SystemExit(128 + number)
