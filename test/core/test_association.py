@@ -1,3 +1,4 @@
+import cmath
 import dataclasses
 import random
 
@@ -73,7 +74,7 @@ def test_ids_that_the_map_lacks_are_counted_and_never_lose_the_pose(calibrate):
     assert drive.estimate.status == "tracking"
 
 
-@pytest.mark.parametrize("seed", [2, 6, 167, 170])
+@pytest.mark.parametrize("seed", [2, 6, 15, 167, 170, 239, 294, 528])
 def test_a_vague_pose_among_many_posts_is_not_thrown_by_a_few_false_ones(calibrate, seed):
     chance = random.Random(seed)
     posts = LandmarkMap(Landmark(chance.uniform(-5, 5), chance.uniform(-5, 5)) for _ in range(14))
@@ -84,3 +85,15 @@ def test_a_vague_pose_among_many_posts_is_not_thrown_by_a_few_false_ones(calibra
     drive.run(5)
     assert (drive.estimate.status, drive.miss < 0.05) == ("tracking", True)
     assert "relocalized" not in drive.counts
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_misplaced_reading_does_not_throw_a_vague_pose_by_coming_first(calibrate, seed):
+    chance = random.Random(seed)
+    places = [cmath.rect(chance.uniform(1, 6), chance.uniform(-1, 1)) for _ in range(7)]
+    tags = LandmarkMap(Landmark(each.real, each.imag, number) for number, each in enumerate(places))
+    drive = Drive(tags, calibrate=calibrate)
+    first, *others = drive.sightings()
+    drive.report([Detection(first.range + 0.8, first.bearing + 0.4, first.id), *others])
+    assert [each.outcome for each in drive.verdicts] == ["outside_gate"] + ["accepted"] * 6
+    assert drive.miss < 0.01

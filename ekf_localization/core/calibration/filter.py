@@ -19,7 +19,13 @@ from ekf_localization.core.calibration.slots import Slots
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.calibration.study import Study
 from ekf_localization.core.calibration.tails import tail_weight
-from ekf_localization.core.calibration.terms import BEARING_OFFSET, CRAB, STAMP_ERROR, Layout
+from ekf_localization.core.calibration.terms import (
+    BEARING_OFFSET,
+    CRAB,
+    DEPTH_SHARE,
+    STAMP_ERROR,
+    Layout,
+)
 from ekf_localization.core.calibration.track import Knowledge, Track
 from ekf_localization.core.calibration.travel import Travel, exempted
 from ekf_localization.core.calibration.unscented import UnscentedLinearizer
@@ -99,6 +105,9 @@ class CalibratingFilter:
             known, _ = track
             terms, scales = known.values[own], known.noise.scales
             variances = known.state.covariance.diagonal()[own].tolist()
+            terms[DEPTH_SHARE], variances[DEPTH_SHARE] = sensor_model.likely_depth_share(
+                view.readings, terms[DEPTH_SHARE], variances[DEPTH_SHARE]
+            )
         readings = [
             sensor_model.corrected(each, terms, variances, channels(each, scales, view.detector))
             for each in view.readings

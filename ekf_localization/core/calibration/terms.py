@@ -42,7 +42,7 @@ _SCANNER_SIGMAS = {"range_error": 0.005, "depth_share": 0.0, "range_tilt": 0.0, 
 # as a bearing offset does, and the filter cannot fool itself into telling the two apart.
 MOVING = 3 + len(ODOMETRY_TERMS)
 CRAB = MOVING - 1
-BEARING_OFFSET, STAMP_ERROR = 4, 5  # among a sensor's terms
+DEPTH_SHARE, BEARING_OFFSET, STAMP_ERROR = 2, 4, 5  # among a sensor's terms
 _SLOTS = 12
 # A term may wander this many prior sigmas from its start value, and no more.
 _MOST_SIGMAS = 6.0

@@ -22,7 +22,7 @@ from ekf_localization.core.calibration.terms import CRAB, SENSOR_TERMS, Layout
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
 
-_MOST_AT_ONCE = 16
+_MOST_AT_ONCE, _MOST_SINGLY = 16, 2
 # While the pose is vaguer than this, readings go in singly, each linearized where the last left it.
 _FIRM_POSITION_VARIANCE, _FIRM_YAW_VARIANCE = 0.15**2, 0.07**2
 # A reading with no slot repeats its lasting error unnoticed, so it counts this much less.
@@ -44,10 +44,24 @@ class ViewUpdate:
     slots: Slots
 
     def apply(self, state: State, pairs: Paired) -> tuple[State, list[Verdict], list[Measured]]:
+        if len(pairs) <= _MOST_SINGLY or _is_firm(state.covariance):
+            return self._in_order(state, pairs)
+        order = self._best_first(state, pairs)
+        state, verdicts, records = self._in_order(state, [pairs[place] for place in order])
+        by_place = dict(zip(order, verdicts, strict=True))
+        return state, [by_place[place] for place in range(len(pairs))], records
+
+    def _best_first(self, state: State, pairs: Paired) -> list[int]:
+        """Nothing checks those that go in singly, so they are the ones that fit the rest best."""
+        _, judgements, _ = correct(state, self._rows(state, pairs[:_MOST_AT_ONCE]), soften=False)
+        order = sorted(range(len(judgements)), key=lambda place: judgements[place][2].distance)
+        return [*order, *range(len(order), len(pairs))]
+
+    def _in_order(self, state: State, pairs: Paired) -> tuple[State, list[Verdict], list[Measured]]:
         verdicts: list[Verdict] = []
         records: list[Measured] = []
         while (done := len(verdicts)) < len(pairs):
-            together = done >= 2 or done + 1 == len(pairs) or _is_firm(state.covariance)
+            together = done >= _MOST_SINGLY or done + 1 == len(pairs) or _is_firm(state.covariance)
             group = pairs[done : done + (_MOST_AT_ONCE if together else 1)]
             state, judgements, made = correct(
                 state, self._rows(state, group), soften=self.layout.slots > 0
