@@ -27,6 +27,8 @@ NEAR_MISS, _COUNTED_AS = 60.0, 20.0
 
 # Whether a reading passed its gate; its residual and innovation, given the others.
 Judgement = tuple[bool, tuple[float, float], Innovation]
+# The state after; the step to it, unless every reading failed; and what the smoother needs.
+Correction = tuple[State, Array | None, list[Judgement], list[Measured]]
 
 
 @dataclass(slots=True)
@@ -52,9 +54,7 @@ class Rows:
         )
 
 
-def correct(
-    state: State, rows: Rows, *, soften: bool
-) -> tuple[State, list[Judgement], list[Measured]]:
+def correct(state: State, rows: Rows, *, soften: bool) -> Correction:
     cross = state.covariance.dot(rows.jacobian.T)
     spread = rows.jacobian.dot(cross)
     if rows.curvature is not None:
@@ -70,7 +70,7 @@ def correct(
             if not accepted and innovation.distance < NEAR_MISS
         ]
         if not kept:
-            return state, judgements, records
+            return state, None, judgements, records
         rows, cross, spread = (
             rows.only(kept),
             cross.take(_rows_of(kept), axis=1),
@@ -85,16 +85,16 @@ def correct(
         weighted = precision.dot(rows.residual)
     gain = cross.dot(precision)
     records.append(Measured(rows.jacobian, gain, precision, weighted, noise, rows.owners))
-    return _updated(state, cross, spread, gain, weighted), judgements, records
+    step = cross.dot(weighted)
+    return _updated(state, cross, spread, gain, step), step, judgements, records
 
 
-def _updated(state: State, cross: Array, spread: Array, gain: Array, weighted: Array) -> State:
+def _updated(state: State, cross: Array, spread: Array, gain: Array, step: Array) -> State:
     # Joseph's form multiplied out, P - K Cᵀ - C Kᵀ + K S Kᵀ, is the symmetric part of this.
     covariance = (gain.dot(spread) - cross - cross).dot(gain.T)
     covariance += state.covariance
     covariance += covariance.T.copy()
     covariance *= _halves(len(covariance))
-    step = cross.dot(weighted)
     mean = state.mean + step
     # The step is a turn about the centre and a shift; a large one is taken along its arc.
     x, y, turn = state.mean.item(0), state.mean.item(1), step.item(2)

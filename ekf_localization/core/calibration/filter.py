@@ -10,6 +10,7 @@ from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief, added, diagonal
 from ekf_localization.core.calibration import sensor_model
 from ekf_localization.core.calibration.backlog import VELOCITY_WINDOW, Backlog
+from ekf_localization.core.calibration.false_start import WARY_VIEWS
 from ekf_localization.core.calibration.learnt import Learnt, describe
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.noise import Noise, channels
@@ -184,7 +185,8 @@ class CalibratingFilter:
         slots, emptied = known.slots.taken([(sensor, each) for _, each in pairs], known.study.views)
         state, move = known.state.moved(travel, scales, emptied, layout, linearizer)
         update = ViewUpdate(self._associator, layout, linearizer, sensor, timing, scales, slots)
-        state, verdicts, measured = update.apply(state, pairs)
+        wary = self._settings.calibrate and known.study.views < WARY_VIEWS
+        state, verdicts, measured = update.apply(state, pairs, wary=wary)
         # The mean was made for this view, so no earlier track shares it.
         np.minimum(np.maximum(state.mean, layout.lowest), layout.highest, out=state.mean)
         values, sensors = state.mean.tolist(), known.sensors

@@ -11,7 +11,8 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Stencil
 from ekf_localization.core.association import Associator
-from ekf_localization.core.calibration.correction import Rows, correct
+from ekf_localization.core.calibration.correction import Correction, Rows, correct
+from ekf_localization.core.calibration.false_start import widened
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.noise import LASTING, channels
 from ekf_localization.core.calibration.sensor_model import Expectation, Timing
@@ -22,9 +23,9 @@ from ekf_localization.core.calibration.terms import CRAB, SENSOR_TERMS, Layout
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
 
-_MOST_AT_ONCE, _MOST_SINGLY = 16, 2
-# While the pose is vaguer than this, readings go in singly, each linearized where the last left it.
-_FIRM_POSITION_VARIANCE, _FIRM_YAW_VARIANCE = 0.15**2, 0.07**2
+_MOST_AT_ONCE, _MOST_ITERATIONS = 16, 5
+# Over a step this short the models are linear to a few millimetres.
+_NEAR_METRES, _NEAR_RADIANS = 0.1, 0.05
 # A reading with no slot repeats its lasting error unnoticed, so it counts this much less.
 _WITHOUT_SLOT = 10.0
 
@@ -43,35 +44,41 @@ class ViewUpdate:
     scales: Sequence[float]
     slots: Slots
 
-    def apply(self, state: State, pairs: Paired) -> tuple[State, list[Verdict], list[Measured]]:
-        if len(pairs) <= _MOST_SINGLY or _is_firm(state.covariance):
-            return self._in_order(state, pairs)
-        order = self._best_first(state, pairs)
-        state, verdicts, records = self._in_order(state, [pairs[place] for place in order])
-        by_place = dict(zip(order, verdicts, strict=True))
-        return state, [by_place[place] for place in range(len(pairs))], records
-
-    def _best_first(self, state: State, pairs: Paired) -> list[int]:
-        """Nothing checks those that go in singly, so they are the ones that fit the rest best."""
-        _, judgements, _ = correct(state, self._rows(state, pairs[:_MOST_AT_ONCE]), soften=False)
-        order = sorted(range(len(judgements)), key=lambda place: judgements[place][2].distance)
-        return [*order, *range(len(order), len(pairs))]
-
-    def _in_order(self, state: State, pairs: Paired) -> tuple[State, list[Verdict], list[Measured]]:
+    def apply(
+        self, state: State, pairs: Paired, *, wary: bool
+    ) -> tuple[State, list[Verdict], list[Measured]]:
+        """If `wary`, the pose may be further off than the state says."""
         verdicts: list[Verdict] = []
         records: list[Measured] = []
-        while (done := len(verdicts)) < len(pairs):
-            together = done >= _MOST_SINGLY or done + 1 == len(pairs) or _is_firm(state.covariance)
-            group = pairs[done : done + (_MOST_AT_ONCE if together else 1)]
-            state, judgements, made = correct(
-                state, self._rows(state, group), soften=self.layout.slots > 0
-            )
+        for first in range(0, len(pairs), _MOST_AT_ONCE):
+            group = pairs[first : first + _MOST_AT_ONCE]
+            after, step, judgements, made = self._iterated(state, group)
+            if wary and step is not None and (wider := widened(state, made[-1])):
+                after, _, judgements, made = self._iterated(wider, group)
+            state = after
             records += made
-            for place, (accepted, residual, innovation) in enumerate(judgements):
-                reading, feature = group[place]
+            for (reading, feature), (accepted, residual, innovation) in zip(
+                group, judgements, strict=True
+            ):
                 outcome = ACCEPTED if accepted else OUTSIDE_GATE
                 verdicts.append(Verdict(reading, outcome, feature, residual, innovation))
         return state, verdicts, records
+
+    def _iterated(self, state: State, group: Paired) -> Correction:
+        """After a long step it is done anew, linearized where that step ended.
+
+        What linearizing gets wrong would otherwise be learnt as an error of the sensor.
+        """
+        soften, around = self.layout.slots > 0, state
+        result = correct(state, self._rows(state, group), soften=soften)
+        for _ in range(_MOST_ITERATIONS):
+            after, step, _, _ = result
+            if step is None or _is_near(after, around):
+                break
+            around, rows = after, self._rows(after, group)
+            rows.residual += rows.jacobian.dot(step)
+            result = correct(state, rows, soften=soften)
+        return result
 
     def _rows(self, state: State, group: Paired) -> Rows:
         layout, sensor, slots, mean = self.layout, self.sensor, self.slots, state.mean.tolist()
@@ -126,6 +133,6 @@ def _stencil(rows: int, columns: tuple[int, ...], size: int) -> Stencil:
     return Stencil((rows, size), ((row, column) for row in range(rows) for column in columns))
 
 
-def _is_firm(covariance: Array) -> bool:
-    position, yaw = covariance.item(0, 0) + covariance.item(1, 1), covariance.item(2, 2)
-    return bool(position < _FIRM_POSITION_VARIANCE and yaw < _FIRM_YAW_VARIANCE)
+def _is_near(one: State, other: State) -> bool:
+    x, y, yaw = (one.mean[:3] - other.mean[:3]).tolist()
+    return bool(math.hypot(x, y) < _NEAR_METRES and abs(yaw) < _NEAR_RADIANS)

@@ -86,7 +86,7 @@ def test_the_correction_matches_filterpy_without_the_false_reading(false_one):
     rows = Rows(
         residual, jacobian, noise.diagonal().tolist(), list(smoother.NOBODY) * 6, [13.8] * 3
     )
-    state, judgements, _ = correct(State(mean, covariance, tuple(mean[:2])), rows, soften=False)
+    state, _, judgements, _ = correct(State(mean, covariance, tuple(mean[:2])), rows, soften=False)
     step, expected = update(
         np.zeros(9), covariance, residual[kept], noise[np.ix_(kept, kept)], jacobian[kept]
     )
@@ -143,7 +143,7 @@ def linear_filter(scales):
         spread = jacobian @ covariance @ jacobian.T + np.diag(white)
         total -= (residual @ np.linalg.solve(spread, residual) + np.linalg.slogdet(spread)[1]) / 2
         rows = Rows(residual, jacobian, list(white), list(sum(owners, ())), [np.inf])
-        state, _, (record,) = correct(State(mean, covariance, (0, 0)), rows, soften=False)
+        state, _, _, (record,) = correct(State(mean, covariance, (0, 0)), rows, soften=False)
         mean, covariance = mean + record.gain @ residual, state.covariance
         records.append((moved, list(sum(bias_owners, ())), [record]))
     return total, records
