@@ -15,6 +15,7 @@ from ekf_localization.core.detection import View
 from ekf_localization.core.estimator import Estimator
 from ekf_localization.core.geometry import compose
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import ACCEPTED, AMBIGUOUS, Verdict
 
 Track = TypeVar("Track")
@@ -60,7 +61,7 @@ class Probation(NamedTuple):
         points = _unchecked(estimator, before, view, verdicts)
         if not points:
             return self._after(view, None), after, verdicts
-        bold = [reading for reading, verdict in points if _is_wide(reading, verdict)]
+        bold = [reading for reading, verdict in points if is_wide(reading, verdict)]
         if bold and not self._has_seen(bold, estimator.belief(before)):
             after = before
             verdicts = tuple(
@@ -99,9 +100,10 @@ def _unchecked(
     return [(reading, verdict) for reading, verdict in pairs if isinstance(reading, PointReading)]
 
 
-def _is_wide(reading: PointReading, verdict: Verdict) -> bool:
+def is_wide(reading: Reading, verdict: Verdict) -> bool:
+    """Whether the match's gate owed far more to the pose than to this reading's noise."""
     assert verdict.innovation is not None
     _, of_range, _, of_bearing = verdict.innovation
-    return (
-        of_range > _WIDE * reading.range_variance or of_bearing > _WIDE * reading.bearing_variance
+    return (reading.range is not None and of_range > _WIDE * reading.range_variance) or (
+        reading.bearing is not None and of_bearing > _WIDE * reading.bearing_variance
     )

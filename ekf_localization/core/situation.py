@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ekf_localization.core.doubt import Doubt
+from ekf_localization.core.fallback import Fallback
 from ekf_localization.core.search.searcher import Search
 
 
@@ -15,6 +16,7 @@ class Situation(NamedTuple):
     last_match: int
     doubt: Doubt = Doubt()
     search: Search | None = None
+    fallback: Fallback | None = None
     lost: bool = False
     # A search that the user asked for gives the old pose no credit.
     disowned: bool = False

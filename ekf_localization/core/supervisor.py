@@ -13,6 +13,7 @@ from ekf_localization.core.calibration.filter import CalibratingFilter
 from ekf_localization.core.detection import View
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.estimator import Estimator, PoseFilter
+from ekf_localization.core.fallback import Fallback, is_bold
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.motion.step import Step
@@ -56,20 +57,22 @@ class Supervisor:
         if track is not None:
             track = self.estimator.start(self.estimator.belief(track), track, found=True)
         search = None if situation.search is None else Search()
-        return situation._replace(track=track, trusted=track, search=search)
+        return situation._replace(track=track, trusted=track, search=search, fallback=None)
 
     def rebased(self, situation: Situation, stamp: int) -> Situation:
         """The same situation on a clock that has been set."""
         track = situation.track and self.estimator.on_new_clock(situation.track)
-        return situation._replace(track=track, last_match=stamp)
+        return situation._replace(track=track, last_match=stamp, fallback=None)
 
     def advance(self, state: Situation, steps: Sequence[Step]) -> Situation:
-        track, search = state.track, state.search
+        track, search, fallback = state.track, state.search, state.fallback
         if track is not None:
             track = self.estimator.predict(track, steps)
         if search is not None:
             search = self._searcher.advance(search, steps)
-        return Situation(track, state.last_match, state.doubt, search, *state[4:])
+        if fallback is not None:
+            fallback = Fallback(self.estimator.predict(fallback.track, steps), fallback.backers)
+        return Situation(track, state.last_match, state.doubt, search, fallback, *state[5:])
 
     def observe(self, state: Situation, view: View) -> tuple[Situation, Review]:
         if state.track is None or state.lost:
@@ -106,20 +109,24 @@ class Supervisor:
 
     def _track(self, state: Situation, view: View) -> tuple[Situation, tuple[Verdict, ...]]:
         track, verdicts = self.estimator.observe(state.track, view)
-        search, doubt = state.search, state.doubt
+        search, doubt, fallback = state.search, state.doubt, state.fallback
         if doubt.expects_clutter:
             probation, track, verdicts = doubt.probation.vetted(
                 self.estimator, view, state.track, (track, verdicts)
             )
             doubt = doubt._replace(probation=probation)
         doubt, hits = doubt.after(verdicts, learn=search is None)
+        if hits:
+            fallback = Fallback(state.track) if hits == 1 and is_bold(verdicts) else None
+        elif fallback and (fallback := fallback.after(self.estimator, view)).prevails:
+            return self._track(state._replace(track=fallback.track, fallback=None), view)
         if not doubt.level:
             search = None
         elif search is None and doubt.is_raised:
             search = Search()
         last_match = view.stamp if hits else state.last_match
-        trusted = state.trusted if doubt.level else track
+        trusted = state.trusted if doubt.level else fallback.track if fallback else track
         after = Situation(
-            track, last_match, doubt, search, False, False, trusted, state.times_found
+            track, last_match, doubt, search, fallback, False, False, trusted, state.times_found
         )
         return after, verdicts
