@@ -23,6 +23,7 @@ from ekf_localization.core.verdict import (
     OUTSIDE_GATE,
     UNKNOWN_ID,
     Verdict,
+    verdict_of,
 )
 
 _MOST_OPTIONS = 12
@@ -53,11 +54,11 @@ class Associator:
             if reading.id is None:
                 return None
             named = self.map.indices_with_id(reading.id)
-            if not named and not self.map.has_anonymous:
+            if len(named) == 1 and (index := named[0]) not in taken:
+                taken.add(index)
+                pairings.append(index)
+            elif not named and not self.map.has_anonymous:
                 pairings.append(Verdict(reading, UNKNOWN_ID))
-            elif len(named) == 1 and named[0] not in taken:
-                taken.add(named[0])
-                pairings.append(named[0])
             else:
                 return None
         return pairings
@@ -148,7 +149,7 @@ class Associator:
             belief, outcome = kalman.update(belief, measured, innovation), ACCEPTED
         else:
             outcome = OUTSIDE_GATE
-        return belief, Verdict(reading, outcome, index, measured[:2], innovation)
+        return belief, verdict_of((reading, outcome, index, measured[:2], innovation))
 
     def _explained(self, belief: Belief, verdict: Verdict) -> Verdict:
         """For an unmatched reading with an id, say how far off its own landmark it was."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.tuples import maker
 
 # The upper triangle over (x, y, yaw), row by row. Stored so, it cannot lose its symmetry.
 Covariance = tuple[float, float, float, float, float, float]
@@ -20,6 +21,9 @@ class Belief(NamedTuple):
 
     pose: Pose
     covariance: Covariance
+
+
+belief_of = maker(Belief)
 
 
 def diagonal(position_sigma: float, yaw_sigma: float) -> Covariance:

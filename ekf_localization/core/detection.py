@@ -6,16 +6,18 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
-from ekf_localization.core.geometry import Pose, wrap_angle
+from ekf_localization.core.geometry import Pose
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.tuples import maker
 
 MAX_DETECTIONS = 10_000
 MAX_RANGE = 10_000.0
 _MAX_BEARING = 1000.0
 _LEAST_RANGE_SIGMA = 1e-4
 _LEAST_BEARING_SIGMA = 1e-5
+_reading = maker(PointReading)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,23 +50,24 @@ def reading_of(
     """The detection with its noise and its sensor's place; None if it is not usable."""
     distance = None if detector.measurement == "bearing" else detection.range
     bearing = None if detector.measurement == "range" else detection.bearing
-    if distance is None and bearing is None:
+    if distance is not None:
+        if not 0 < distance <= MAX_RANGE:
+            return None
+        distance = float(distance)
+    if bearing is not None:
+        if not abs(bearing) <= _MAX_BEARING:
+            return None
+        bearing = math.remainder(bearing, math.tau)
+    elif distance is None:
         return None
-    if distance is not None and not 0 < distance <= MAX_RANGE:
-        return None
-    if bearing is not None and not abs(bearing) <= _MAX_BEARING:
-        return None
-    default = math.hypot(detector.range_sigma, detector.range_sigma_per_metre * (distance or 0.0))
-    range_sigma = _stated(detection.range_sigma, default, _LEAST_RANGE_SIGMA)
-    bearing_sigma = _stated(detection.bearing_sigma, detector.bearing_sigma, _LEAST_BEARING_SIGMA)
-    return PointReading(
-        None if distance is None else float(distance),
-        None if bearing is None else wrap_angle(bearing),
-        range_sigma * range_sigma,
-        bearing_sigma * bearing_sigma,
-        str(detection.id) if detection.id is not None and detector.use_ids else None,
-        mount,
-        height,
+    along = math.hypot(detector.range_sigma, detector.range_sigma_per_metre * (distance or 0.0))
+    across = detector.bearing_sigma
+    if detection.range_sigma or detection.bearing_sigma:
+        along = _stated(detection.range_sigma, along, _LEAST_RANGE_SIGMA)
+        across = _stated(detection.bearing_sigma, across, _LEAST_BEARING_SIGMA)
+    identity = str(detection.id) if detection.id is not None and detector.use_ids else None
+    return _reading(
+        (distance, bearing, along * along, across * across, identity, mount, height, None)
     )
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ekf_localization.core.tuples import maker
+
 # Below this turn the closed forms of an arc lose digits, and their series are exact enough.
 _SMALL_TURN = 1e-3
 
@@ -18,6 +20,7 @@ class Pose(NamedTuple):
 
 
 ORIGIN = Pose()
+pose_of = maker(Pose)
 # Two components and an angle. A plain tuple is ten times cheaper to make than a `Pose`.
 Triple = tuple[float, float, float]
 
@@ -31,11 +34,8 @@ def compose(a_from_b: Triple, b_from_c: Triple) -> Pose:
     x, y, yaw = a_from_b
     forward, left, turn = b_from_c
     cos, sin = math.cos(yaw), math.sin(yaw)
-    return Pose(
-        x + cos * forward - sin * left,
-        y + sin * forward + cos * left,
-        math.remainder(yaw + turn, math.tau),
-    )
+    x, y = x + cos * forward - sin * left, y + sin * forward + cos * left
+    return pose_of((x, y, math.remainder(yaw + turn, math.tau)))
 
 
 def offset_to(a_from_b: Triple, a_from_c: Triple) -> Triple:
@@ -48,7 +48,7 @@ def offset_to(a_from_b: Triple, a_from_c: Triple) -> Triple:
 
 def between(a_from_b: Triple, a_from_c: Triple) -> Pose:
     """`b_from_c`."""
-    return Pose(*offset_to(a_from_b, a_from_c))
+    return pose_of(offset_to(a_from_b, a_from_c))
 
 
 def inverse(a_from_b: Pose) -> Pose:

@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ekf_localization.core.belief import Belief, Covariance, added, carried, turned
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.belief import Belief, Covariance, added, belief_of, carried, turned
+from ekf_localization.core.geometry import pose_of
 from ekf_localization.core.measurement.linearization import Linearization
 from ekf_localization.core.motion.step import Step
+from ekf_localization.core.tuples import maker
 
 # Keeps the covariance positive definite where rounding would leave it only semi-definite.
 ROUNDING_MARGIN = 1 + 1e-12
@@ -28,6 +29,7 @@ class Innovation(NamedTuple):
         return -0.5 * (self.distance + math.log(determinant) + dof * math.log(math.tau))
 
 
+innovation_of = maker(Innovation)
 # For when rounding has swallowed the noise: no gate lets this through.
 UNUSABLE = Innovation(math.inf, 1.0, 0.0, 1.0)
 
@@ -41,7 +43,7 @@ def predict(belief: Belief, steps: Iterable[Step]) -> Belief:
         dx, dy = cos * forward - sin * left, sin * forward + cos * left
         x, y, yaw = x + dx, y + dy, yaw + turn
         covariance = added(carried(covariance, dx, dy), turned(step.noise, cos, sin))
-    return Belief(Pose(x, y, math.remainder(yaw, math.tau)), covariance)
+    return belief_of((pose_of((x, y, math.remainder(yaw, math.tau))), covariance))
 
 
 def innovate(covariance: Covariance, measured: Linearization) -> Innovation:
@@ -65,7 +67,7 @@ def judge(v0: float, v1: float, s00: float, s01: float, s11: float) -> Innovatio
     if not (s00 > 0 and determinant > 1e-13 * s00 * s11):
         return UNUSABLE
     distance = (s11 * v0 * v0 - 2 * s01 * v0 * v1 + s00 * v1 * v1) / determinant
-    return Innovation(distance, s00, s01, s11)
+    return innovation_of((distance, s00, s01, s11))
 
 
 def update(belief: Belief, measured: Linearization, innovation: Innovation) -> Belief:
@@ -98,21 +100,16 @@ def update(belief: Belief, measured: Linearization, innovation: Innovation) -> B
     fy = myx * gx + myy * gy + mya * ga - ly * r1
     ea = max_ * hx + may * hy + maa * ha - ka * r0
     fa = max_ * gx + may * gy + maa * ga - la * r1
-    return Belief(
-        Pose(
-            x + kx * v0 + lx * v1,
-            y + ky * v0 + ly * v1,
-            math.remainder(yaw + ka * v0 + la * v1, math.tau),
-        ),
-        (
-            (mxx - ex * kx - fx * lx) * ROUNDING_MARGIN,
-            mxy - ex * ky - fx * ly,
-            mxa - ex * ka - fx * la,
-            (myy - ey * ky - fy * ly) * ROUNDING_MARGIN,
-            mya - ey * ka - fy * la,
-            (maa - ea * ka - fa * la) * ROUNDING_MARGIN,
-        ),
+    yaw = math.remainder(yaw + ka * v0 + la * v1, math.tau)
+    covariance = (
+        (mxx - ex * kx - fx * lx) * ROUNDING_MARGIN,
+        mxy - ex * ky - fx * ly,
+        mxa - ex * ka - fx * la,
+        (myy - ey * ky - fy * ly) * ROUNDING_MARGIN,
+        mya - ey * ka - fy * la,
+        (maa - ea * ka - fa * la) * ROUNDING_MARGIN,
     )
+    return belief_of((pose_of((x + kx * v0 + lx * v1, y + ky * v0 + ly * v1, yaw)), covariance))
 
 
 def recentred(before: Belief, after: Belief) -> Belief:
@@ -123,4 +120,4 @@ def recentred(before: Belief, after: Belief) -> Belief:
     information. This is the invariant EKF's covariance, in ordinary coordinates.
     """
     dx, dy = after.pose.x - before.pose.x, after.pose.y - before.pose.y
-    return Belief(after.pose, carried(after.covariance, dx, dy))
+    return belief_of((after.pose, carried(after.covariance, dx, dy)))

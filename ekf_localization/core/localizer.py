@@ -13,7 +13,7 @@ from ekf_localization.core.candidates import MOST_READINGS, without_surplus
 from ekf_localization.core.detection import MAX_DETECTIONS, MAX_RANGE, Detection, View, reading_of
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Estimate
-from ekf_localization.core.geometry import ORIGIN, Pose
+from ekf_localization.core.geometry import ORIGIN, Pose, pose_of
 from ekf_localization.core.journal import Journal
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Reading
@@ -57,7 +57,7 @@ class Localizer:
         Returns the estimate at `stamp`: None if the pose is not known yet, or if this
         odometry was dropped.
         """
-        sample = OdometrySample(int(stamp), Pose(*map(float, pose)), float(speed), float(turn_rate))
+        sample = OdometrySample(int(stamp), _in_floats(pose), float(speed), float(turn_rate))
         if not is_sane(sample, self.settings):
             self.journal.drop("odometry_invalid", f"dropped odometry that is absurd: {sample}")
             return None
@@ -84,7 +84,7 @@ class Localizer:
             self.journal.drop("too_many_detections", text)
             return
         place = self._detector_places[detector]
-        source, base_from_sensor = self.settings.detectors[place], Pose(*map(float, mount))
+        source, base_from_sensor = self.settings.detectors[place], _in_floats(mount)
         mounted = _is_on_a_robot(base_from_sensor, height)
         readings: list[Reading] = []
         for detection in detections:
@@ -204,6 +204,11 @@ class Localizer:
         self._detector_places = {"": 0} | {
             detector.name: place for place, detector in enumerate(settings.detectors)
         }
+
+
+def _in_floats(pose: Sequence[float]) -> Pose:
+    x, y, yaw = pose if len(pose) == 3 else Pose(*pose)
+    return pose_of((float(x), float(y), float(yaw)))
 
 
 def _is_on_a_robot(mount: Pose, height: float = 0.0) -> bool:

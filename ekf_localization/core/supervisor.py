@@ -21,7 +21,10 @@ from ekf_localization.core.recovery import Recovery
 from ekf_localization.core.search.searcher import Search, Searcher
 from ekf_localization.core.settings import Settings
 from ekf_localization.core.situation import Situation
+from ekf_localization.core.tuples import maker
 from ekf_localization.core.verdict import GATHERED, UNKNOWN_ID, Review, Verdict
+
+_situation, _review = maker(Situation), maker(Review)
 
 
 class Supervisor:
@@ -65,14 +68,16 @@ class Supervisor:
         return situation._replace(track=track, last_match=stamp, fallback=None)
 
     def advance(self, state: Situation, steps: Sequence[Step]) -> Situation:
-        track, search, fallback = state.track, state.search, state.fallback
+        track, last_match, doubt, search, fallback, lost, disowned, trusted, found = state
         if track is not None:
             track = self.estimator.predict(track, steps)
         if search is not None:
             search = self._searcher.advance(search, steps)
         if fallback is not None:
             fallback = Fallback(self.estimator.predict(fallback.track, steps), fallback.backers)
-        return Situation(track, state.last_match, state.doubt, search, fallback, *state[5:])
+        return _situation(
+            (track, last_match, doubt, search, fallback, lost, disowned, trusted, found)
+        )
 
     def observe(self, state: Situation, view: View) -> tuple[Situation, Review]:
         if state.track is None or state.lost:
@@ -86,7 +91,7 @@ class Supervisor:
         if state.search is not None:
             state = self._recovery.observe(state, state.search, view)
         pose = None if state.track is None else self.estimator.pose(state.track)
-        return state, Review(view.stamp - view.delay, view.detector, pose, verdicts)
+        return state, _review((view.stamp - view.delay, view.detector, pose, verdicts))
 
     def estimate(self, situation: Situation, stamp: int, odom_from_base: Pose) -> Estimate | None:
         if situation.track is None:
@@ -126,7 +131,7 @@ class Supervisor:
             search = Search()
         last_match = view.stamp if hits else state.last_match
         trusted = state.trusted if doubt.level else fallback.track if fallback else track
-        after = Situation(
-            track, last_match, doubt, search, fallback, False, False, trusted, state.times_found
+        after = _situation(
+            (track, last_match, doubt, search, fallback, False, False, trusted, state.times_found)
         )
         return after, verdicts

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.kalman import Innovation
 from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.tuples import maker
 
 ACCEPTED = "accepted"
 GATHERED = "gathered"
@@ -23,6 +24,9 @@ class Verdict(NamedTuple):
     landmark: int | None = None  # its place in the map's `features`
     residual: tuple[float, float] | None = None  # range, bearing
     innovation: Innovation | None = None
+
+
+verdict_of = maker(Verdict)
 
 
 class Review(NamedTuple):

@@ -17,7 +17,7 @@ from ekf_localization.core.arrays import Array, Stencil, matrix_of
 from ekf_localization.core.calibration.smoother import Measured, Owners
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.geometry import arc_end
-from ekf_localization.core.kalman import ROUNDING_MARGIN, UNUSABLE, Innovation
+from ekf_localization.core.kalman import ROUNDING_MARGIN, UNUSABLE, Innovation, innovation_of
 
 # Beyond this squared distance a reading's noise is taken to be larger, as under heavy tails.
 _SOFT = 9.0
@@ -151,7 +151,7 @@ def _judged(
             s00, s01, s11 = d / determinant, -b / determinant, a / determinant
             v0, v1 = s00 * w0 + s01 * w1, s01 * w0 + s11 * w1
             distance = v0 * w0 + v1 * w1
-            judgements.append((distance < gate, (v0, v1), Innovation(distance, s00, s01, s11)))
+            judgements.append((distance < gate, (v0, v1), innovation_of((distance, s00, s01, s11))))
         else:
             judgements.append((False, (0.0, 0.0), UNUSABLE))
     return precision, weighted, judgements

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, matrix_of
-from ekf_localization.core.belief import Belief
+from ekf_localization.core.belief import Belief, belief_of
 from ekf_localization.core.calibration.linearizer import Linearizer
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.calibration.terms import (
@@ -21,7 +21,7 @@ from ekf_localization.core.calibration.terms import (
     Layout,
 )
 from ekf_localization.core.calibration.travel import NOISE_PARTS, Travel
-from ekf_localization.core.geometry import Pose, Triple
+from ekf_localization.core.geometry import Triple, pose_of
 
 # A carefully built robot has this share of the prior variance of crab angle and bearing offset.
 _WELL_ALIGNED = 0.01
@@ -51,10 +51,8 @@ class Outlook:
         columns = matrix_of(slopes + by_crab_and_time, 3)
         (a, b, c), (_, d, e), (_, _, f) = columns.T.dot(self.block.dot(columns)).tolist()
         yaw = math.remainder(yaw - self.crab + seconds * turn, math.tau)
-        return Belief(
-            Pose(x + seconds * east, y + seconds * north, yaw),
-            (xx + a, xy + b, xa + c, yy + d, ya + e, aa + f),
-        )
+        pose = pose_of((x + seconds * east, y + seconds * north, yaw))
+        return belief_of((pose, (xx + a, xy + b, xa + c, yy + d, ya + e, aa + f)))
 
 
 def as_estimated(

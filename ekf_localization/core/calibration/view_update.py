@@ -21,7 +21,7 @@ from ekf_localization.core.calibration.smoother import Measured
 from ekf_localization.core.calibration.state import State
 from ekf_localization.core.calibration.terms import CRAB, SENSOR_TERMS, Layout
 from ekf_localization.core.measurement.reading import Reading
-from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
+from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict, verdict_of
 
 _MOST_AT_ONCE, _MOST_ITERATIONS = 16, 5
 # Over a step this short the models are linear to a few millimetres.
@@ -61,7 +61,7 @@ class ViewUpdate:
                 group, judgements, strict=True
             ):
                 outcome = ACCEPTED if accepted else OUTSIDE_GATE
-                verdicts.append(Verdict(reading, outcome, feature, residual, innovation))
+                verdicts.append(verdict_of((reading, outcome, feature, residual, innovation)))
         return state, verdicts, records
 
     def _iterated(self, state: State, group: Paired) -> Correction:

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose
 from ekf_localization.core.measurement.linearization import Linearization
+from ekf_localization.core.tuples import maker
 
 # Closer than this the bearing's derivative is unbounded, and means nothing.
 _NEAREST = 1e-3
 # Stands in for the range of a bearing-only reading, to turn position error into an angle.
 _ASSUMED_RANGE = 2.0
 _NEAR = 1.7  # metres
+_linearization = maker(Linearization)
 
 
 class PointReading(NamedTuple):
@@ -65,7 +67,7 @@ class PointReading(NamedTuple):
         h1a = h1y * arm_x - h1x * arm_y - 1
         r1 = bearing_variance + surveyed / (expected * expected)
         dof = 1 if distance is None else 2
-        return Linearization(v0, v1, h0x, h0y, h0a, h1x, h1y, h1a, r0, r1, dof)
+        return _linearization((v0, v1, h0x, h0y, h0a, h1x, h1y, h1a, r0, r1, dof))
 
     def noise_shapes(self) -> tuple[float, float, float, float]:
         """For each row, two variances whose sizes are learnt apart: close by, and far away.
