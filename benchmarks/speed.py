@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -24,6 +26,13 @@ from ekf_localization.sim.events import DetectionEvent, OdometryEvent
 
 _REPEATS = 3
 _TURN = 500  # estimates
+# A child's peak memory starts from its parent's, so a small process stands in between.
+_MEASURE = (
+    "import resource, subprocess, sys;"
+    "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+    "print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)"
+)
 
 
 def core(data: Path) -> None:
@@ -46,17 +55,13 @@ def replay(data: Path) -> None:
         once, tenfold = Path(scratch, "once"), Path(scratch, "tenfold")
         write_run(run, once)
         write_run(dataclasses.replace(run, events=joined([run.events] * 10, SECOND // 10)), tenfold)
-        rounds = [
-            (
-                _in_turns([textbook_estimates(run)])[0],
-                _replay(once)[0],
-                _replay(once, "--set", "calibrate=false")[0],
-            )
-            for _ in range(_REPEATS)
-        ]
-        peer, full, plain = np.min(rounds, axis=0)
-        memory = (f"{_replay(each)[1]:.0f} MB" for each in (once, tenfold))
-        row = f"{peer:.2f} s", f"{full / peer:.2f}×", f"{plain / peer:.2f}×", *memory
+        _used(_replay(once))  # fills the cache of bytecode
+        full, plain = (
+            np.median([_beside_the_peer(run, once, *options) for _ in range(_REPEATS)], axis=0)
+            for options in ((), ("--set", "calibrate=false"))
+        )
+        memory = (f"{_used(_replay(each))[1]:.0f} MB" for each in (once, tenfold))
+        row = f"{full[0]:.2f} s", f"{full[1]:.2f}×", f"{plain[1]:.2f}×", *memory
     header = (
         "FilterPy's loop",
         "replay",
@@ -94,31 +99,43 @@ def _in_turns(contenders: list[Iterator[object]]) -> Array:
     return seconds
 
 
-def _replay(folder: Path, *options: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes."""
+def _beside_the_peer(run: Run, folder: Path, *options: str) -> tuple[float, float]:
+    """The CPU seconds of the peer's loop, and the command's over those.
+
+    The two share one core, so that a machine whose speed varies is fair.
+    """
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        command, began, loops = _replay(folder, *options), time.process_time(), 0
+        while command.poll() is None:
+            deque(textbook_estimates(run), maxlen=0)
+            loops += 1
+        peer = (time.process_time() - began) / loops
+    finally:
+        os.sched_setaffinity(0, cores)
+    return peer, _used(command)[0] / peer
+
+
+def _replay(folder: Path, *options: str) -> subprocess.Popen[str]:
     paths = str(folder / "bag"), "--map", str(folder / "map.yaml"), "--out", str(folder / "out")
-    # A child's peak memory starts from its parent's, so a small process stands in between.
-    measure = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
-        "print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)"
+    command = sys.executable, "-m", "ekf_localization", "replay", *paths, *options
+    cached = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder.parent / "cache")}
+    return subprocess.Popen(
+        (sys.executable, "-c", _MEASURE, *command),
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | cached,
     )
-    command = (
-        sys.executable,
-        "-c",
-        measure,
-        sys.executable,
-        "-m",
-        "ekf_localization",
-        "replay",
-        *paths,
-        *options,
-    )
-    seconds, megabytes = subprocess.run(
-        command, check=True, capture_output=True, text=True
-    ).stdout.split()
-    return float(seconds), float(megabytes)
+
+
+def _used(command: subprocess.Popen[str]) -> tuple[float, float]:
+    """CPU seconds and peak megabytes."""
+    output, _ = command.communicate()
+    if command.returncode:
+        raise SystemExit("the replay failed")
+    seconds, megabytes = map(float, output.split())
+    return seconds, megabytes
 
 
 if __name__ == "__main__":
