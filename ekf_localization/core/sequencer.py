@@ -68,7 +68,7 @@ class Sequencer:
         elif view.stamp < timeline.now - timeline.span:
             self._queue.drop_late(view, timeline.now)
         elif view.stamp < timeline.oldest:
-            self._journal.counts["before_odometry"] += len(view.readings)
+            self._queue.drop_early(view)
         else:
             before = timeline.state
             self._report([timeline.insert(view)], before, timeline.state)
@@ -82,7 +82,7 @@ class Sequencer:
         self.timeline = Timeline(self._supervisor, sample.stamp, situation, span)
         for view in self._queue.due(sample.stamp):
             if view.stamp < sample.stamp:
-                self._journal.counts["before_odometry"] += len(view.readings)
+                self._queue.drop_early(view)
             else:
                 self._place(view)
 

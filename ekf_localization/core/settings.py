@@ -236,6 +236,13 @@ class Settings:
     def sensors(self) -> tuple[DetectorSettings, ...]:
         return (*self.detectors, self.scanner)
 
+    def detector(self, name: str) -> DetectorSettings:
+        """The one of this name, or else the first."""
+        for each in self.detectors:
+            if each.name == name:
+                return each
+        return self.detectors[0]
+
 
 SETTINGS = table_of(Settings)
 DETECTOR_SETTINGS = table_of(DetectorSettings)

@@ -47,6 +47,10 @@ class ViewQueue:
                 self._journal.drop("ahead_of_odometry", text, len(view.readings))
         return reached
 
+    def drop_early(self, view: View) -> None:
+        """With no warning: a sensor may well start before the odometry does."""
+        self._journal.counts["before_odometry"] += len(view.readings)
+
     def drop_late(self, view: View, now: int) -> None:
         self._dropped.append(view)
         self._journal.drop(

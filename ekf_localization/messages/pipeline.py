@@ -18,7 +18,7 @@ from ekf_localization.messages.header import frame_name, stamp_of
 from ekf_localization.messages.links import sound_links
 from ekf_localization.messages.scan_intake import ScanIntake
 from ekf_localization.messages.scan_reader import ScanReader
-from ekf_localization.messages.tag_frames import is_tag, tag_batches
+from ekf_localization.messages.tag_frames import TagReaders, tag_batches
 from ekf_localization.messages.transform import Transform
 from ekf_localization.messages.transform_tree import Link, TransformBuffer, TransformTree
 from ekf_localization.messages.wheel_intake import WheelIntake
@@ -43,15 +43,7 @@ class Pipeline:
         if localizer.settings.publish_odom_tf and not uses_wheels:
             self._journal.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
         detectors = localizer.settings.detectors
-        forced = {
-            each.name: each.landmark_type and supported_type(each.landmark_type)
-            for each in detectors
-        }
-        self._tag_detectors = {
-            name for name, type_name in forced.items() if type_name == TAG_FRAMES
-        }
-        # A lone detector of no stated type takes tags from TF until its own topic speaks.
-        self._open_to_tags = forced == {"": ""}
+        self._tags = TagReaders(localizer)
         self.tag_views = 0
         self.names_detector = any(
             each.name
@@ -64,10 +56,7 @@ class Pipeline:
     @property
     def wants_tf(self) -> bool:
         """Whether /tf is of any use yet. /tf_static always is."""
-        # Tags are of no use with a map of walls alone.
-        may_see_tags = self._open_to_tags and bool(self.localizer.landmark_map.landmarks)
-        reads_tags = may_see_tags or bool(self._tag_detectors)
-        return self.frames.needs_moving_transforms or reads_tags or self._follows_odom_tf
+        return self.frames.needs_moving_transforms or self._tags.wanted or self._follows_odom_tf
 
     def map_from_odom(self, estimate: Estimate) -> Pose | None:
         """None while the wheels are followed, and nothing says where the odometry frame is."""
@@ -85,7 +74,7 @@ class Pipeline:
 
     def read_tags_for(self, detector: str) -> None:
         """The detector's topic has turned out to be apriltag_ros's."""
-        self._tag_detectors.add(detector)
+        self._tags.names.add(detector)
         self.scans.has_detector = True
 
     def on_odometry(self, message: Any) -> Estimate | None:
@@ -122,11 +111,11 @@ class Pipeline:
         self._scan_intake.take(message)
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
-        source = self._detector(detector)
+        source = self.localizer.settings.detector(detector)
         if supported_type(type_name) == TAG_FRAMES:
             self.read_tags_for(source.name)
             return
-        self._open_to_tags, self.scans.has_detector = False, True
+        self._tags.by_default, self.scans.has_detector = False, True
         try:
             batches = adapter_for(type_name)(message, source)
         except TooManyDetections as error:
@@ -139,9 +128,9 @@ class Pipeline:
                 self._intake.take(batch, source)
 
     def on_transforms(self, message: Any, *, is_static: bool) -> None:
-        tags, links = [], []
+        tags, links, fixed = [], [], (self.frames.world, self.frames.odom)
         for link in sound_links(message.transforms, self._journal):
-            if not is_static and self._is_tag(link):
+            if not is_static and link.parent not in fixed and self._tags.takes(link.child):
                 tags.append(link)
             elif link.parent != self.frames.world:
                 self.frames.buffer.insert(link, is_static=is_static)
@@ -151,7 +140,7 @@ class Pipeline:
         elif self._follows_odom_tf:
             self._note_own_odometry(links)
         for batch in tag_batches(tags):
-            for detector in self._tag_readers(batch.frame):
+            for detector in self._tags.of_camera(batch.frame):
                 self.tag_views += 1
                 self.scans.has_detector = True
                 self._intake.take(batch, detector)
@@ -175,13 +164,6 @@ class Pipeline:
             return False
         self._journal.inform("initial_pose", "pose set to ({:.3f}, {:.3f}, {:.3f})".format(*flat))
         return True
-
-    def _detector(self, name: str) -> DetectorSettings:
-        detectors = self.localizer.settings.detectors
-        for each in detectors:
-            if each.name == name:
-                return each
-        return detectors[0]
 
     def _move(
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
@@ -211,23 +193,3 @@ class Pipeline:
             if base_from_child:
                 odom_from_base = odom_from_child.then(base_from_child.inverse())
                 self.wheels.from_tf.add(stamp, odom_from_base.flattened())
-
-    def _is_tag(self, link: Link) -> bool:
-        if link.parent in (self.frames.world, self.frames.odom):
-            return False
-        # apriltag_ros lets a user name the frames, and the map may use those names as ids.
-        named = self._tag_detectors and self.localizer.landmark_map.indices_with_id(link.child)
-        return is_tag(link.child) or bool(named)
-
-    def _tag_readers(self, camera: str) -> list[DetectorSettings]:
-        readers = [
-            self._detector(name)
-            for name in self._tag_detectors or ([""] if self._open_to_tags else [])
-        ]
-        if len(readers) < 2:
-            return readers
-        owners = [each for each in readers if frame_name(each.sensor_frame_id) == camera]
-        if not owners:
-            text = f"ignored tags seen from {camera!r}, which is no detector's sensor_frame_id"
-            self._journal.warn("tag_camera", text)
-        return owners
