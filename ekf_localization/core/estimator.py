@@ -44,8 +44,11 @@ class Estimator(Protocol[Track]):
     def learnt(self, track: Track, time_blur: float) -> list[Learnt]:
         """`time_blur` adds to the sigma of a stamp error."""
 
-    def corrected(self, track: Track | None, view: View) -> View:
-        """The view as a sensor without the errors known so far would have given it."""
+    def corrected(self, track: Track | None, view: View, *, for_search: bool = False) -> View:
+        """The view as a sensor without the errors known so far would have given it.
+
+        A search is spared the doubts that would keep any pose from winning.
+        """
 
 
 class PoseFilter:
@@ -79,5 +82,5 @@ class PoseFilter:
     def learnt(self, track: Belief, time_blur: float) -> list[Learnt]:
         return []
 
-    def corrected(self, track: Belief | None, view: View) -> View:
+    def corrected(self, track: Belief | None, view: View, *, for_search: bool = False) -> View:
         return view

@@ -18,7 +18,7 @@ class Recovery:
         self._estimator, self._searcher = estimator, searcher
 
     def observe(self, state: Situation, search: Search, view: View) -> Situation:
-        view = self._estimator.corrected(state.trusted, view)
+        view = self._estimator.corrected(state.trusted, view, for_search=True)
         contends = state.track is not None and not state.disowned
         incumbent = self._estimator.belief(state.track) if contends else None
         search, finding = self._searcher.observe(search, view, incumbent)

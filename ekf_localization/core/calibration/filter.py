@@ -96,7 +96,7 @@ class CalibratingFilter:
     def learnt(self, track: Track, time_blur: float) -> list[Learnt]:
         return describe(track[0], self._layout, self._settings, time_blur)
 
-    def corrected(self, track: Track | None, view: View) -> View:
+    def corrected(self, track: Track | None, view: View, *, for_search: bool = False) -> View:
         own = self._layout.sensor(view.detector)
         if track is None:
             terms = [0.0, 0.0, 0.0, *self._layout.start_values.tolist()][own]
@@ -106,9 +106,11 @@ class CalibratingFilter:
             known, _ = track
             terms, scales = known.values[own], known.noise.scales
             variances = known.state.covariance.diagonal()[own].tolist()
-            terms[DEPTH_SHARE], variances[DEPTH_SHARE] = sensor_model.likely_depth_share(
-                view.readings, terms[DEPTH_SHARE], variances[DEPTH_SHARE]
-            )
+            by_shape_alone = for_search and all(each.id is None for each in view.readings)
+            if by_shape_alone or sensor_model.sees_behind(view.readings):
+                terms[DEPTH_SHARE], variances[DEPTH_SHARE] = sensor_model.proven_depth_share(
+                    terms[DEPTH_SHARE], variances[DEPTH_SHARE]
+                )
         readings = [
             sensor_model.corrected(each, terms, variances, channels(each, scales, view.detector))
             for each in view.readings

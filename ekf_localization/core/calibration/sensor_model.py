@@ -13,7 +13,7 @@ from ekf_localization.core.measurement.wall import WallReading
 
 _LEAST_STRETCH = 0.1
 _STEERING_RATE = 0.15  # rad/s
-_ALL_ROUND_DEPTH_VARIANCE = 0.02**2
+_UNPROVEN_DEPTH_VARIANCE = 0.02**2
 
 
 class Timing(NamedTuple):
@@ -119,18 +119,21 @@ def _perspective(
     return stretch if stretch > _LEAST_STRETCH else _LEAST_STRETCH, slant, side, slope
 
 
-def likely_depth_share(
-    readings: Sequence[Reading], value: float, variance: float
-) -> tuple[float, float]:
-    """Its value and variance for pairing: what sees behind itself is hardly a depth camera.
+def sees_behind(readings: Sequence[Reading]) -> bool:
+    """If so, it is hardly a depth camera."""
+    return any(abs(each.bearing or 0) >= math.pi / 2 for each in readings)
+
+
+def proven_depth_share(value: float, variance: float) -> tuple[float, float]:
+    """Its value and variance, taken to be about zero until it is significant.
 
     Left as it is, its prior would open the gates at the sides to half the range. The state is
-    not told, so the term is still learnt, and counts as soon as it is significant.
+    not told, so the term is still learnt.
     """
-    total = variance + _ALL_ROUND_DEPTH_VARIANCE
-    if value * value > 9 * total or all(abs(each.bearing or 0) < math.pi / 2 for each in readings):
+    total = variance + _UNPROVEN_DEPTH_VARIANCE
+    if value * value > 9 * total:
         return value, variance
-    share = _ALL_ROUND_DEPTH_VARIANCE / total
+    share = _UNPROVEN_DEPTH_VARIANCE / total
     return share * value, share * variance
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from core.world import Drive, nees
+from core.world import Drive, miss, nees, scenario, simulate
 
 from ekf_localization import Landmark, LandmarkMap
 
@@ -41,3 +41,26 @@ def test_a_start_that_is_as_good_as_it_claims_is_not_widened():
     drive.localizer.set_pose((0.01, -0.01, 0.0), np.eye(3) * 1e-4)
     drive.run(10)
     assert drive.estimate.covariance[0, 0] + drive.estimate.covariance[1, 1] < 3e-4
+
+
+def from_a_wrong_start(plan, seconds, seed, start):
+    settings = dict(
+        zip(("initial_pose.x", "initial_pose.y", "initial_pose.yaw"), start, strict=True)
+    )
+    _, rows = simulate(plan, seconds, seed, known=False, set_initial_pose=True, **settings)
+    (_, began, first), (_, truth, last) = rows[0], rows[-1]
+    assert miss(first, began) > 1
+    return miss(last, truth)
+
+
+@pytest.mark.parametrize(
+    ("seed", "start"), [(1, (2.21, 2.47, 0.59)), (8, (1.48, 2.7, 0.3)), (11, (0.3, 1.47, -1.27))]
+)
+def test_without_ids_a_wrong_start_does_not_blunt_the_search(seed, start):
+    plan = scenario("room", sensor={"max_range": 2.0, "ids": False})
+    assert from_a_wrong_start(plan, 20, seed, start) < 0.3
+
+
+def test_with_ids_a_search_allows_for_depths_that_have_not_been_learnt():
+    plan = scenario("room", sensor={"depth_share": 1.0})
+    assert from_a_wrong_start(plan, 1, 0, (40.0, 0.0, 0.0)) < 0.3
