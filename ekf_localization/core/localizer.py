@@ -207,7 +207,7 @@ class Localizer:
 
 
 def _in_floats(pose: Sequence[float]) -> Pose:
-    x, y, yaw = pose if len(pose) == 3 else Pose(*pose)
+    x, y, yaw = pose if isinstance(pose, Pose) else Pose(*pose)
     return pose_of((float(x), float(y), float(yaw)))
 
 
