@@ -106,8 +106,7 @@ class CalibratingFilter:
             known, _ = track
             terms, scales = known.values[own], known.noise.scales
             variances = known.state.covariance.diagonal()[own].tolist()
-            by_shape_alone = for_search and all(each.id is None for each in view.readings)
-            if by_shape_alone or sensor_model.sees_behind(view.readings):
+            if sensor_model.too_wide_for_depth(view.readings, for_search=for_search):
                 terms[DEPTH_SHARE], variances[DEPTH_SHARE] = sensor_model.proven_depth_share(
                     terms[DEPTH_SHARE], variances[DEPTH_SHARE]
                 )

@@ -119,9 +119,14 @@ def _perspective(
     return stretch if stretch > _LEAST_STRETCH else _LEAST_STRETCH, slant, side, slope
 
 
-def sees_behind(readings: Sequence[Reading]) -> bool:
-    """If so, it is hardly a depth camera."""
-    return any(abs(each.bearing or 0) >= math.pi / 2 for each in readings)
+def too_wide_for_depth(readings: Sequence[Reading], *, for_search: bool) -> bool:
+    """No depth camera sees behind itself, and few see beyond 45 degrees.
+
+    A search without ids has only the ranges' shape to go by, so it takes the narrower bet.
+    """
+    by_shape_alone = for_search and all(each.id is None for each in readings)
+    widest = math.pi / 4 if by_shape_alone else math.pi / 2
+    return any(abs(each.bearing or 0) >= widest for each in readings)
 
 
 def proven_depth_share(value: float, variance: float) -> tuple[float, float]:

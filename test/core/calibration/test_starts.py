@@ -2,9 +2,15 @@
 
 import numpy as np
 import pytest
-from core.world import Drive, miss, nees, scenario, simulate
+from core.world import ROOM, Drive, miss, nees, scenario, simulate
 
-from ekf_localization import Landmark, LandmarkMap
+from ekf_localization import Landmark, LandmarkMap, Pose
+from ekf_localization.core.association import Associator
+from ekf_localization.core.belief import Belief, diagonal
+from ekf_localization.core.calibration.filter import CalibratingFilter
+from ekf_localization.core.detection import View
+from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.settings import Settings
 
 AHEAD = LandmarkMap(
     Landmark(x, y, number)
@@ -64,3 +70,17 @@ def test_without_ids_a_wrong_start_does_not_blunt_the_search(seed, start):
 def test_with_ids_a_search_allows_for_depths_that_have_not_been_learnt():
     plan = scenario("room", sensor={"depth_share": 1.0})
     assert from_a_wrong_start(plan, 1, 0, (40.0, 0.0, 0.0)) < 0.3
+
+
+def test_a_search_without_ids_allows_for_depths_in_a_narrow_view_only():
+    estimator = CalibratingFilter(Associator(ROOM, 0.99), Settings())
+    track = estimator.start(Belief(Pose(), diagonal(0.1, 0.1)), None, found=False)
+
+    def range_variance(*bearings):
+        readings = tuple(PointReading(4.0, each, 0.01, 0.001, None, Pose()) for each in bearings)
+        view = estimator.corrected(track, View(0, 0, readings), for_search=True)
+        return view.readings[0].range_variance
+
+    as_depth = 4.0 * (1 - np.cos(0.7))
+    allowed = range_variance(0.7, -0.7) - range_variance(0.7, -1.0)
+    assert np.sqrt(allowed) == pytest.approx(as_depth / 2, rel=0.01)
