@@ -2,6 +2,7 @@
 
 import functools
 import os
+import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,6 +13,10 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Before NumPy loads: its threads would only fight the other workers for the cores.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+# A shell's background job ignores Ctrl-C, and so would the children that tests interrupt.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The root goes last, so that no folder of ours hides an installed package. Even so, `launch/`
 # imports as an empty package where ROS's is absent: probe for `launch_ros` instead.
