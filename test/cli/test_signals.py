@@ -55,8 +55,7 @@ def outcome(folder, number, work, before=""):
     ],
 )
 def test_wherever_a_signal_comes_it_ends_the_command_quietly(tmp_path, number, work):
-    heeded = f"signal.signal({int(number)}, signal.default_int_handler)"
-    assert outcome(tmp_path, number, work, heeded) == (128 + number, "tidied\n")
+    assert outcome(tmp_path, number, work) == (128 + number, "tidied\n")
 
 
 def test_a_second_signal_lets_the_tidying_finish(tmp_path):
