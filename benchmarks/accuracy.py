@@ -17,7 +17,7 @@ from benchmarks.run import Run
 from benchmarks.textbook import textbook_trace
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.calibration.terms import ODOMETRY_TERMS, SENSOR_TERMS
-from ekf_localization.offline.scoring import Score
+from ekf_localization.offline.analysis.scoring import Score
 from ekf_localization.sim.scenario import OdometrySpec, SensorSpec
 from ekf_localization.sim.scenario_file import load_scenario
 from ekf_localization.sim.simulation import Simulation

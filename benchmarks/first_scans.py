@@ -20,11 +20,11 @@ from ekf_localization.core.landmark_map import LandmarkMap, Wall
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.files.bag_reader import BagReader
 from ekf_localization.files.map_file import write_map
-from ekf_localization.messages.definitions import DEFINITIONS
-from ekf_localization.messages.header import stamp_of
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
+from ekf_localization.messages.encoding.header import stamp_of
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.messages.scan_intake import scan_of
-from ekf_localization.messages.transform import Transform
+from ekf_localization.messages.scans.intake import scan_of
+from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.offline.replay import replay
 from ekf_localization.scan.extraction import extract
 

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.run import Run
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.offline import scoring
+from ekf_localization.offline.analysis import scoring
 from ekf_localization.sim.feed import feed
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import localize, print_table
 from benchmarks.run import Run
-from ekf_localization.offline.scoring import pose_errors
+from ekf_localization.offline.analysis.scoring import pose_errors
 
 _RIGHT_METRES, _RIGHT_RADIANS = 0.5, 0.3
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.offline import svg
-from ekf_localization.offline.svg_plot import Plot
+from ekf_localization.offline.drawing import svg
+from ekf_localization.offline.drawing.svg_plot import Plot
 
 _COLOURS = ("#e69f00", "#0072b2", "#000000")
 _WIDTH, _PANEL = 720, 420

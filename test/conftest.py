@@ -25,7 +25,7 @@ pytest.register_assert_rewrite("support")
 
 
 def pytest_configure(config):
-    from ekf_localization.ros.loopback import confined_to_loopback
+    from ekf_localization.ros.environment.loopback import confined_to_loopback
 
     # Each xdist worker picks its own domain, and must still see the shell's to avoid it.
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
@@ -37,7 +37,7 @@ def pytest_configure(config):
 
 @functools.cache
 def _ros_works():
-    from ekf_localization.ros.bootstrap import tf2_msgs_works
+    from ekf_localization.ros.environment.bootstrap import tf2_msgs_works
 
     return tf2_msgs_works()
 

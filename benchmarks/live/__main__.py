@@ -12,7 +12,7 @@ from benchmarks.live.fleet import measure_fleet
 from benchmarks.live.load import measure_load
 from benchmarks.live.soak import soak
 from benchmarks.live.watcher import Spinner, spinning
-from ekf_localization.ros.loopback import confined_to_loopback
+from ekf_localization.ros.environment.loopback import confined_to_loopback
 
 
 def _on_loopback(part: Callable[[Spinner, Path], None], _data: Path) -> None:

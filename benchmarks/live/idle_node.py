@@ -11,8 +11,8 @@ from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
 from tf2_msgs.msg import TFMessage
 
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, LATCHED
-from ekf_localization.ros.process import run_process
+from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, LATCHED
+from ekf_localization.ros.runtime.process import run_process
 
 
 class IdleNode(Node):

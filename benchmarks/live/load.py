@@ -15,8 +15,8 @@ from sensor_msgs.msg import PointCloud2
 from benchmarks.harness import print_table
 from benchmarks.live.processes import LOCALIZER, started
 from benchmarks.live.watcher import Spinner, Watcher
-from ekf_localization.messages import outgoing
-from ekf_localization.ros.message_building import filled, set_time
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.ros.runtime.message_building import filled, set_time
 from ekf_localization.sim.events import DetectionEvent
 from ekf_localization.sim.scenario import OdometrySpec, SensorSpec
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path

@@ -12,9 +12,9 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from ekf_localization.messages.header import stamp_of
-from ekf_localization.ros.endpoints import RELIABLE
-from ekf_localization.ros.spinning import ros_context
+from ekf_localization.messages.encoding.header import stamp_of
+from ekf_localization.ros.runtime.endpoints import RELIABLE
+from ekf_localization.ros.runtime.spinning import ros_context
 
 
 class Watcher:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ekf_localization.ros.bootstrap import generate_tf2_msgs, tf2_msgs_works
+from ekf_localization.ros.environment.bootstrap import generate_tf2_msgs, tf2_msgs_works
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

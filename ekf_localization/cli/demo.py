@@ -9,7 +9,7 @@ from ekf_localization.files.bag_writer import write_bag
 from ekf_localization.files.map_file import write_map
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.terminal import say
-from ekf_localization.ros.process import require_ros
+from ekf_localization.ros.runtime.process import require_ros
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path, shipped_scenarios
 from ekf_localization.sim.topics import TRUTH_TOPIC
 

@@ -15,7 +15,7 @@ from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import read_grid, walls_of
 from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
-from ekf_localization.offline.map_drawing import draw_map, draw_map_over_grid, map_points
+from ekf_localization.offline.drawing.map_drawing import draw_map, draw_map_over_grid, map_points
 from ekf_localization.offline.terminal import say
 
 _MOST_LISTED = 12

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ekf_localization.ros.process import run_process
+from ekf_localization.ros.runtime.process import run_process
 
 
 def run(words: Sequence[str]) -> int:

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Before NumPy loads: starting BLAS's threads costs more than they save on 3×3 matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from ekf_localization.offline.parameters import gather_values
+    from ekf_localization.offline.playback.parameters import gather_values
     from ekf_localization.offline.replay import replay
     from ekf_localization.offline.terminal import Terminal, say
 

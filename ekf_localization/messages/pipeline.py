@@ -11,17 +11,17 @@ from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import DetectorSettings, Settings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
-from ekf_localization.messages.batch import TooManyDetections
-from ekf_localization.messages.detection_intake import DetectionIntake
-from ekf_localization.messages.frames import Frames
-from ekf_localization.messages.header import frame_name, stamp_of
-from ekf_localization.messages.links import sound_links
-from ekf_localization.messages.scan_intake import ScanIntake
-from ekf_localization.messages.scan_reader import ScanReader
-from ekf_localization.messages.tag_frames import TagReaders, tag_batches
-from ekf_localization.messages.transform import Transform
-from ekf_localization.messages.transform_tree import Link, TransformBuffer, TransformTree
-from ekf_localization.messages.wheel_intake import WheelIntake
+from ekf_localization.messages.detections.batch import TooManyDetections
+from ekf_localization.messages.detections.intake import DetectionIntake
+from ekf_localization.messages.detections.tag_frames import TagReaders, tag_batches
+from ekf_localization.messages.encoding.header import frame_name, stamp_of
+from ekf_localization.messages.odometry.wheel_intake import WheelIntake
+from ekf_localization.messages.scans.intake import ScanIntake
+from ekf_localization.messages.scans.reader import ScanReader
+from ekf_localization.messages.tf.frames import Frames
+from ekf_localization.messages.tf.links import sound_links
+from ekf_localization.messages.tf.transform import Transform
+from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer, TransformTree
 
 # x, y and yaw among the six axes of a ROS covariance.
 _PLANAR_AXES = (0, 1, 5)

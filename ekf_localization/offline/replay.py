@@ -13,17 +13,17 @@ from ekf_localization.core.settings_parser import detector_names, table_for
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader
 from ekf_localization.files.map_file import read_map
-from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.offline import findings
-from ekf_localization.offline.innovation_log import InnovationLog
-from ekf_localization.offline.inputs import choose_inputs
-from ekf_localization.offline.notice_log import NoticeLog
-from ekf_localization.offline.outcome import Outcome
-from ekf_localization.offline.player import Player
+from ekf_localization.offline.analysis import findings
+from ekf_localization.offline.analysis.innovation_log import InnovationLog
+from ekf_localization.offline.analysis.notice_log import NoticeLog
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.track import Track, track_of
+from ekf_localization.offline.analysis.truth import read_truth
+from ekf_localization.offline.playback.inputs import choose_inputs
+from ekf_localization.offline.playback.player import Player
 from ekf_localization.offline.results import TRAJECTORY, write_results
-from ekf_localization.offline.track import Track, track_of
-from ekf_localization.offline.truth import read_truth
 
 
 def replay(

@@ -8,9 +8,9 @@ from typing import Any
 
 from ekf_localization.files.parameter_file import write_parameter_file
 from ekf_localization.files.trajectory import EstimateWriter, TumWriter
-from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.track import STATUSES, Track
 from ekf_localization.offline.report.page import render_report
-from ekf_localization.offline.track import STATUSES, Track
 
 TRAJECTORY = "trajectory.tum"
 # These belong to one recording, and would mislead a node that starts from the calibration.

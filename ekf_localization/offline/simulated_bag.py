@@ -11,7 +11,7 @@ from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_writer import write_bag
 from ekf_localization.files.map_file import write_map
 from ekf_localization.files.trajectory import TumWriter
-from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
 from ekf_localization.sim.events import Event, OdometryEvent
 from ekf_localization.sim.scenario import Scenario
 from ekf_localization.sim.simulation import Simulation

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 
-from ekf_localization.ros.process import run_process
+from ekf_localization.ros.runtime.process import run_process
 
 
 def main(words: Sequence[str] | None = None) -> int:

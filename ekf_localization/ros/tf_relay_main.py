@@ -5,11 +5,11 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 
-from ekf_localization.ros.process import run_process
+from ekf_localization.ros.runtime.process import run_process
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    return run_process("tf_relay", "ekf_localization.ros.tf_relay", words)
+    return run_process("tf_relay", "ekf_localization.ros.tf_relay.node", words)
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.messages.scan_reader import ScanReader
-from ekf_localization.messages.wheel_odometry import Joint, WheelOdometry
+from ekf_localization.messages.odometry.wheel_odometry import Joint, WheelOdometry
+from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, ScanEvent, WheelEvent
 
 

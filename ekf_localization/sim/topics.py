@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.outgoing import Fields
-from ekf_localization.messages.transform import Transform
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding.outgoing import Fields
+from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.sim.events import DetectionEvent, Event, ScanEvent, WheelEvent
 from ekf_localization.sim.scenario import Scenario
 

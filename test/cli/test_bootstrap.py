@@ -9,7 +9,7 @@ import pytest
 
 import ekf_localization
 from ekf_localization.cli.main import main
-from ekf_localization.ros.interface_builder import module_folder
+from ekf_localization.ros.environment.interface_builder import module_folder
 
 # What a ROS 2 installation announces for tf2_msgs/msg/TFMessage.
 REAL_TYPE_HASH = "RIHS01_e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087"

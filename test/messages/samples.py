@@ -10,10 +10,10 @@ from ekf_localization.core.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.files.bags.encoding import serialize
 from ekf_localization.files.bags.message_types import typestore_for
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.messages.transform import Transform
+from ekf_localization.messages.tf.transform import Transform
 
 CLOUD = "sensor_msgs/msg/PointCloud2"
 LANDMARKS = "landmark_msgs/msg/LandmarkArray"

@@ -38,7 +38,7 @@ def test_an_empty_message_is_no_fault(rig, type_name):
 
 @pytest.mark.parametrize("type_name", ADAPTERS)
 def test_too_many_detections_are_refused(rig, type_name, monkeypatch):
-    monkeypatch.setattr("ekf_localization.messages.batch.MAX_DETECTIONS", 3)
+    monkeypatch.setattr("ekf_localization.messages.detections.batch.MAX_DETECTIONS", 3)
     rig.see(10, "base_link", s.seen_from(), type_name)
     assert rig.counts == {"too_many_detections": 1} and "the limit is 3" in rig.warnings
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
 
 highlevel = pytest.importorskip("rosbags.highlevel", reason="needs the `offline` extra")
 typesys = pytest.importorskip("rosbags.typesys")

@@ -12,7 +12,7 @@ from support.scene import ROOM, scan_from
 from ekf_localization.core.geometry import Pose, arc_end
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.messages import outgoing
+from ekf_localization.messages.encoding import outgoing
 
 POLES = LandmarkMap(dataclasses.replace(each, radius=0.1) for each in s.MAP.landmarks)
 

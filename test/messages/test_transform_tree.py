@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from scipy.spatial.transform import Rotation, Slerp
 
-from ekf_localization.messages.transform import Transform
-from ekf_localization.messages.transform_tree import Link, TransformTree
+from ekf_localization.messages.tf.transform import Transform
+from ekf_localization.messages.tf.transform_tree import Link, TransformTree
 
 SECOND = 10**9
 

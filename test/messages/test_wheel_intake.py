@@ -10,8 +10,8 @@ from pytest import approx
 from ekf_localization.core.geometry import Pose, arc_end, compose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import Settings
+from ekf_localization.messages.odometry.wheel_names import side_of
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.messages.wheel_names import side_of
 
 WHEELS = {"motion_model": "wheels", "wheel_radius": 0.1, "wheel_separation": 0.5}
 NAMES = ["wheel_left_joint", "wheel_right_joint"]

@@ -13,8 +13,8 @@ from ekf_localization.core.geometry import Pose
 from ekf_localization.files.bags.encoding import serialize
 from ekf_localization.files.bags.message_types import typestore_for
 from ekf_localization.files.map_file import write_map
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.definitions import DEFINITIONS
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
 
 STEPS = range(40)
 START, END = (0.5, -0.25), (0.5 + 0.02 * STEPS[-1], -0.25)

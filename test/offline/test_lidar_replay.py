@@ -14,9 +14,9 @@ from ekf_localization.core.geometry import Pose
 from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.files.map_file import write_map
-from ekf_localization.messages import outgoing
-from ekf_localization.offline.findings import suspicions
-from ekf_localization.offline.innovation_log import InnovationLog
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.offline.analysis.findings import suspicions
+from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.simulated_bag import write_simulation
 from ekf_localization.sim.feed import feed

@@ -11,7 +11,7 @@ from offline import recordings as r
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.offline.parameters import gather_values
+from ekf_localization.offline.playback.parameters import gather_values
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.simulated_bag import write_simulation
 from ekf_localization.sim.feed import feed

@@ -8,13 +8,13 @@ import pytest
 from messages import samples as s
 from offline import recordings as r
 
-from ekf_localization.offline.envelope import Envelope
-from ekf_localization.offline.innovation_log import InnovationLog
-from ekf_localization.offline.inputs import Inputs
-from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.analysis.envelope import Envelope
+from ekf_localization.offline.analysis.innovation_log import InnovationLog
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.track import Track
+from ekf_localization.offline.playback.inputs import Inputs
 from ekf_localization.offline.report import markup, series
 from ekf_localization.offline.report.page import render_report
-from ekf_localization.offline.track import Track
 
 MARKUP = "<script>alert(1)</script>\"'&"
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 from pytest import approx
 
-from ekf_localization.offline.scoring import anchored, score, truth_at
+from ekf_localization.offline.analysis.scoring import anchored, score, truth_at
 
 SECOND = 10**9
 UNKNOWN = [math.nan] * 3

@@ -1,6 +1,6 @@
 import pytest
 
-from ekf_localization.offline import svg
+from ekf_localization.offline.drawing import svg
 
 
 def test_attributes_are_escaped():

@@ -9,8 +9,8 @@ import pytest
 from support.scene import SECOND, planar, points_from, seen_from, start_at
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages import outgoing
 from ekf_localization.messages.adapters.registry import ADAPTERS
+from ekf_localization.messages.encoding import outgoing
 
 pytestmark = pytest.mark.dds
 T0, TICK = 100 * SECOND, SECOND // 20
@@ -19,7 +19,7 @@ ROBOT = (0.5, -0.3, 0.4)
 # A process of its own, since only a new one can load the generated types.
 PUBLISH_ONCE = """
 import json, sys, time, rclpy
-from ekf_localization.ros.message_building import filled, message_class
+from ekf_localization.ros.runtime.message_building import filled, message_class
 rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
 node, jobs = rclpy.create_node("detectors"), json.loads(sys.argv[1])
 publishers = [node.create_publisher(message_class(kind), topic, 1) for topic, kind, _ in jobs]

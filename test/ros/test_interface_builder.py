@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from ekf_localization.messages.definitions import DEFINITIONS
-from ekf_localization.ros.interface_builder import (
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
+from ekf_localization.ros.environment.interface_builder import (
     BuildError,
     _install,
     build_interfaces,

@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.files.map_file import write_map
 from ekf_localization.files.parameter_file import read_parameter_file
-from ekf_localization.messages import outgoing
+from ekf_localization.messages.encoding import outgoing
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.simulated_bag import write_simulation
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path

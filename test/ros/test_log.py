@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from ekf_localization.core.journal import Notice
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.log import Log
 
 
 @pytest.fixture

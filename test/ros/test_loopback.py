@@ -1,7 +1,11 @@
 import os
 from contextlib import ExitStack
 
-from ekf_localization.ros.loopback import confined_to_loopback, loopback_environment, private_domain
+from ekf_localization.ros.environment.loopback import (
+    confined_to_loopback,
+    loopback_environment,
+    private_domain,
+)
 
 
 def test_settings_that_reach_other_machines_are_dropped():

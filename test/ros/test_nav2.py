@@ -3,7 +3,7 @@
 import pytest
 from support.scene import LANDMARKS, SECOND, planar, seen_from, start_at, write_landmarks
 
-from ekf_localization.messages.header import stamp_of
+from ekf_localization.messages.encoding.header import stamp_of
 
 pytestmark = pytest.mark.dds
 T0, TICK = 100 * SECOND, SECOND // 20

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from support.scene import SECOND, planar
 
-from ekf_localization.messages.header import stamp_of
+from ekf_localization.messages.encoding.header import stamp_of
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
 from ekf_localization.sim.topics import Topics
 
@@ -121,8 +121,8 @@ def test_the_simulator_follows_another_clock_and_ends_after_its_duration(bench):
 
 
 def test_the_demos_simulator_waits_for_a_localizer_that_is_slow_to_be_found(bench):
-    from ekf_localization.ros.endpoints import ALL_LATCHED, RELIABLE
-    from ekf_localization.ros.message_building import message_class
+    from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, RELIABLE
+    from ekf_localization.ros.runtime.message_building import message_class
 
     recorded = {
         topic: bench.listen(

@@ -6,8 +6,8 @@ import pytest
 from support.scene import SECOND, planar, seen_from, start_at
 
 from ekf_localization.core.geometry import Pose, compose
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.header import stamp_of
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding.header import stamp_of
 
 pytestmark = pytest.mark.dds
 T0, TICK = 100 * SECOND, SECOND // 20

@@ -6,9 +6,9 @@ import pytest
 from support.scene import SECOND, planar
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.transform import Transform
-from ekf_localization.messages.transform_tree import CACHE_SECONDS, Link
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.tf.transform import Transform
+from ekf_localization.messages.tf.transform_tree import CACHE_SECONDS, Link
 
 pytestmark = pytest.mark.dds
 T0 = 100 * SECOND
@@ -17,7 +17,7 @@ T0 = 100 * SECOND
 def implementation(name):
     if name.startswith("Tf2"):
         pytest.importorskip("tf2_ros", reason="tf2_ros comes with a full ROS 2")
-    from ekf_localization.ros import tf
+    from ekf_localization.ros.runtime import tf
 
     return getattr(tf, name)
 
@@ -88,8 +88,8 @@ def test_clearing_keeps_static_transforms_and_lets_time_begin_again(buffer):
 def test_a_broadcaster_sends_each_transform_as_it_was(name, bench):
     from geometry_msgs.msg import TransformStamped
 
-    from ekf_localization.ros.endpoints import Endpoints
-    from ekf_localization.ros.message_building import filled
+    from ekf_localization.ros.runtime.endpoints import Endpoints
+    from ekf_localization.ros.runtime.message_building import filled
 
     endpoints, message = Endpoints(bench.node), TransformStamped()
     broadcaster = implementation(name)(endpoints)
@@ -104,7 +104,7 @@ def test_a_broadcaster_sends_each_transform_as_it_was(name, bench):
 def test_the_relay_leaves_out_only_the_recorded_localizer(bench):
     from tf2_msgs.msg import TFMessage
 
-    from ekf_localization.ros.endpoints import ALL_LATCHED
+    from ekf_localization.ros.runtime.endpoints import ALL_LATCHED
 
     bench.advertise("recorded/tf", "tf2_msgs/TFMessage")
     bench.advertise("recorded/tf_static", "tf2_msgs/TFMessage", ALL_LATCHED)

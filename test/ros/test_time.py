@@ -7,9 +7,9 @@ import time
 import pytest
 from support.scene import SECOND, planar, seen_from, start_at
 
-from ekf_localization.messages.header import stamp_of
-from ekf_localization.messages.transform import Transform
-from ekf_localization.messages.transform_tree import Link, TransformTree
+from ekf_localization.messages.encoding.header import stamp_of
+from ekf_localization.messages.tf.transform import Transform
+from ekf_localization.messages.tf.transform_tree import Link, TransformTree
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
 from ekf_localization.sim.simulation import Simulation
 from ekf_localization.sim.topics import Topics
@@ -87,8 +87,8 @@ def test_stamps_rise_strictly_whatever_comes_in(bench):
 
 
 def test_a_burst_from_best_effort_publishers_is_all_received(bench):
-    from ekf_localization.messages import outgoing
-    from ekf_localization.ros.endpoints import ANY_PUBLISHER
+    from ekf_localization.messages.encoding import outgoing
+    from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER
 
     bench.start(qos=ANY_PUBLISHER)
     bench.place((0.0, 0.0, 0.0))

@@ -7,8 +7,8 @@ import pytest
 from support.scene import SECOND, start_at
 
 from ekf_localization import Detection, Pose
-from ekf_localization.messages import outgoing, wire
-from ekf_localization.ros.message_building import filled, message_class
+from ekf_localization.messages.encoding import outgoing, wire
+from ekf_localization.ros.runtime.message_building import filled, message_class
 
 pytestmark = pytest.mark.dds
 serialization = pytest.importorskip("rclpy.serialization")

@@ -17,10 +17,10 @@ from tf2_msgs.msg import TFMessage
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.files.parameter_file import write_parameter_file
-from ekf_localization.messages import outgoing
-from ekf_localization.messages.header import stamp_of
-from ekf_localization.ros.endpoints import ALL_LATCHED, RELIABLE
-from ekf_localization.ros.message_building import filled, message_class
+from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding.header import stamp_of
+from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, RELIABLE
+from ekf_localization.ros.runtime.message_building import filled, message_class
 from support.node_process import NodeProcess
 from support.scene import write_landmarks
 

@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ekf_localization.messages.definitions import DEFINITIONS
-from ekf_localization.ros import interface_builder
-from ekf_localization.ros.bootstrap import exclusive_use_of
+from ekf_localization.messages.encoding.definitions import DEFINITIONS
+from ekf_localization.ros.environment import interface_builder
+from ekf_localization.ros.environment.bootstrap import exclusive_use_of
 
 _ALL_DEFINITIONS = {
     **DEFINITIONS,

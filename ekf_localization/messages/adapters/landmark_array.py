@@ -6,7 +6,7 @@ from typing import Any
 
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.settings import DetectorSettings
-from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ekf_localization.core.settings import DetectorSettings
-from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, named
-from ekf_localization.messages.transform import vector_of
+from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, named
+from ekf_localization.messages.tf.transform import vector_of
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:

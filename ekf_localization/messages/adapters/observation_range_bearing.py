@@ -7,8 +7,8 @@ from typing import Any
 
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.settings import DetectorSettings
-from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
-from ekf_localization.messages.transform import IDENTITY, Transform, vector_of
+from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.tf.transform import IDENTITY, Transform, vector_of
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:

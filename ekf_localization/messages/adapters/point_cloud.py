@@ -11,7 +11,7 @@ from typing import Any
 from ekf_localization.core.detection import Detection
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.settings import DetectorSettings
-from ekf_localization.messages.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
 
 _CODES = dict(enumerate("bBhHiIfdqQ", start=1))
 _DESCRIPTION = attrgetter("name", "offset", "datatype")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings import DetectorSettings
-from ekf_localization.messages.batch import Batch
+from ekf_localization.messages.detections.batch import Batch
 
 Adapter = Callable[[Any, DetectorSettings], list[Batch]]
 

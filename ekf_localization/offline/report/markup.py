@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
-from ekf_localization.offline.svg import escape
+from ekf_localization.offline.drawing.svg import escape
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 ESTIMATE, ODOMETRY, REJECTED, TRUTH, BOUND = "#009e73", "#e69f00", "#d55e00", "#222", "#cdeadf"

@@ -10,14 +10,14 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import LOST
-from ekf_localization.offline import svg
-from ekf_localization.offline.feature_names import place_of
-from ekf_localization.offline.map_drawing import map_layers, map_points
-from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.analysis.feature_names import place_of
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.track import Track
+from ekf_localization.offline.drawing import svg
+from ekf_localization.offline.drawing.map_drawing import map_layers, map_points
+from ekf_localization.offline.drawing.svg_plot import Plot
 from ekf_localization.offline.report import markup
 from ekf_localization.offline.report.time_plot import WIDTH
-from ekf_localization.offline.svg_plot import Plot
-from ekf_localization.offline.track import Track
 
 _HEIGHT = 600
 _MOST_SEGMENTS = 12_000

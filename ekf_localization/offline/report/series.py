@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.offline import svg
-from ekf_localization.offline.envelope import BINS, Envelope
-from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.analysis.envelope import BINS, Envelope
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.scoring import pose_errors
+from ekf_localization.offline.drawing import svg
+from ekf_localization.offline.drawing.svg_plot import Plot
 from ekf_localization.offline.report import markup
 from ekf_localization.offline.report.time_plot import WIDTH, TimePlot, runs
-from ekf_localization.offline.scoring import pose_errors
-from ekf_localization.offline.svg_plot import Plot
 
 _AXES = (("x", "m", 1.0), ("y", "m", 1.0), ("heading", "degrees", math.degrees(1)))
 _STRIP_HEIGHT = 26

@@ -9,10 +9,10 @@ import numpy as np
 
 from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.core.landmark_map import Wall
-from ekf_localization.offline.feature_names import place_of
-from ekf_localization.offline.outcome import Outcome
+from ekf_localization.offline.analysis.feature_names import place_of
+from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.scoring import Score
 from ekf_localization.offline.report.markup import table, tag
-from ekf_localization.offline.scoring import Score
 
 _MOST_LANDMARKS = 25
 _MOST_IDS = 12

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
-from ekf_localization.offline import svg
-from ekf_localization.offline.envelope import BINS, Envelope
-from ekf_localization.offline.svg_plot import Plot
+from ekf_localization.offline.analysis.envelope import BINS, Envelope
+from ekf_localization.offline.drawing import svg
+from ekf_localization.offline.drawing.svg_plot import Plot
 
 WIDTH = 850
 _HEIGHT = 140

@@ -17,11 +17,11 @@ from rosgraph_msgs.msg import Clock
 from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.core.geometry import Pose
 from ekf_localization.files.bag_writer import BagWriter
-from ekf_localization.messages.header import stamp_of
-from ekf_localization.messages.transform import Transform
+from ekf_localization.messages.encoding.header import stamp_of
+from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.ros.demo.commentary import Commentary
-from ekf_localization.ros.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoints
-from ekf_localization.ros.message_building import message_class, set_time
+from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, NEWEST, RELIABLE, Endpoints
+from ekf_localization.ros.runtime.message_building import message_class, set_time
 from ekf_localization.sim.scenario import Scenario
 from ekf_localization.sim.simulation import DEFAULT_START, SECOND
 from ekf_localization.sim.topics import TRUTH_TOPIC, Topics, absolute

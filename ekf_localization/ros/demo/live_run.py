@@ -14,8 +14,8 @@ from ekf_localization.ros.demo.children import running
 from ekf_localization.ros.demo.commentary import Commentary
 from ekf_localization.ros.demo.conductor import Conductor
 from ekf_localization.ros.demo.interruptions import deferred_signals
-from ekf_localization.ros.loopback import confined_to_loopback
-from ekf_localization.ros.spinning import executor_for, ros_context
+from ekf_localization.ros.environment.loopback import confined_to_loopback
+from ekf_localization.ros.runtime.spinning import executor_for, ros_context
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
 
 

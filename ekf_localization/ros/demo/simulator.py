@@ -10,8 +10,8 @@ from typing import Any
 
 from lifecycle_msgs.srv import GetState
 
-from ekf_localization.ros.endpoints import Endpoints
-from ekf_localization.ros.simulator_node import SimulatorNode
+from ekf_localization.ros.runtime.endpoints import Endpoints
+from ekf_localization.ros.simulator.node import SimulatorNode
 
 _ASKING_SECONDS = 0.1
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from ekf_localization.ros.process import run_process
+from ekf_localization.ros.runtime.process import run_process
 
 if __name__ == "__main__":
     sys.exit(run_process("simulator", "ekf_localization.ros.demo.simulator", None))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ekf_localization.ros.endpoints import Endpoints
+from ekf_localization.ros.runtime.endpoints import Endpoints
 
 try:
     from bondpy.bondpy import Bond

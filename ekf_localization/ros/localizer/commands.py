@@ -12,10 +12,10 @@ from std_srvs.srv import Empty, Trigger
 from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, RELIABLE, Endpoints
 from ekf_localization.ros.localizer.map_loading import load_configured_map, summary_of
 from ekf_localization.ros.localizer.pose_output import PoseOutput
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, RELIABLE, Endpoints
+from ekf_localization.ros.runtime.log import Log
 
 try:
     from nav2_msgs.srv import SetInitialPose

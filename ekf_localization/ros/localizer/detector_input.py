@@ -8,11 +8,11 @@ from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings import DetectorSettings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
-from ekf_localization.ros.message_building import message_class
+from ekf_localization.ros.runtime.endpoints import Endpoints
+from ekf_localization.ros.runtime.message_building import message_class
 
 # DDS takes another type on a topic only once the executor has let go of the old subscription.
 _ROUNDS_TO_FREE_A_TOPIC = 2

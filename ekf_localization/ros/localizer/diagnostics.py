@@ -15,11 +15,11 @@ from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, No
 from ekf_localization.core.verdict import ACCEPTED, Review
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.ellipse import ellipse_of
 from ekf_localization.ros.localizer.health import Health, Inputs, Problem
 from ekf_localization.ros.localizer.traffic import Traffic
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.endpoints import Endpoints
+from ekf_localization.ros.runtime.log import Log
 
 _RECENT_VIEWS = 100
 _QUEUE_DEPTH = 10

@@ -8,7 +8,7 @@ from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.settings import Settings
 from ekf_localization.files.map_file import read_map
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.log import Log
 
 
 def load_configured_map(settings: Settings, log: Log) -> LandmarkMap:

@@ -14,10 +14,10 @@ from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.verdict import ACCEPTED, GATHERED, Review, Verdict
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.ellipse import ellipse_of
 from ekf_localization.ros.localizer.map_markers import MapMarkers
 from ekf_localization.ros.localizer.shapes import Place, Style
+from ekf_localization.ros.runtime.endpoints import Endpoints
 
 _QUEUE_DEPTH = 10
 _MAP_SECONDS = 2.0

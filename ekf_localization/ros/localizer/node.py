@@ -12,12 +12,12 @@ from lifecycle_msgs.srv import ChangeState
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from ekf_localization.core.errors import EkfLocalizationError
-from ekf_localization.ros.declarations import given_parameters
-from ekf_localization.ros.endpoints import RclError
 from ekf_localization.ros.localizer.bond import ManagerBond
 from ekf_localization.ros.localizer.parameters import Parameters
 from ekf_localization.ros.localizer.session import Session
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.declarations import given_parameters
+from ekf_localization.ros.runtime.endpoints import RclError
+from ekf_localization.ros.runtime.log import Log
 
 
 class LocalizerNode(LifecycleNode):

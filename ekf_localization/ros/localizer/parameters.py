@@ -17,8 +17,8 @@ from ekf_localization.core.settings_parser import (
     parse_settings,
     table_for,
 )
-from ekf_localization.ros.declarations import declare
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.declarations import declare
+from ekf_localization.ros.runtime.log import Log
 
 # Read again by the service `reload_map`.
 _RELOADED = "map_file"

@@ -16,7 +16,7 @@ from ekf_localization.core.journal import Notice
 from ekf_localization.files.saved_pose import SavedPose, read_saved_pose, write_saved_pose
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.map_loading import expanded
-from ekf_localization.ros.log import Log
+from ekf_localization.ros.runtime.log import Log
 
 _SAVE_SECONDS = 2.0
 # In metres and radians. A parked robot should not wear out its flash memory.

@@ -9,14 +9,14 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from ekf_localization.core.belief import Covariance
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages import wire
+from ekf_localization.messages.encoding import wire
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import LATCHED, Endpoints
 from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.localizer.transform_message import TransformMessage
-from ekf_localization.ros.message_building import LAST_STAMP
-from ekf_localization.ros.tf import create_broadcaster
-from ekf_localization.ros.trail import Trail
+from ekf_localization.ros.runtime.endpoints import LATCHED, Endpoints
+from ekf_localization.ros.runtime.message_building import LAST_STAMP
+from ekf_localization.ros.runtime.tf import create_broadcaster
+from ekf_localization.ros.runtime.trail import Trail
 
 # Odometry that has been quiet for this long will not bring the next pose soon.
 _SILENCE_SECONDS = 0.5

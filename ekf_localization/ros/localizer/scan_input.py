@@ -9,10 +9,10 @@ from sensor_msgs.msg import LaserScan
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
+from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints
 
 LASER_SCAN = "sensor_msgs/msg/LaserScan"
 

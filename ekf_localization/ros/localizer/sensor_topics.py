@@ -10,8 +10,8 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
 
 from ekf_localization.core.journal import Journal
-from ekf_localization.messages import wire
-from ekf_localization.ros.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.messages.encoding import wire
+from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints
 
 _READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud}
 

@@ -13,7 +13,6 @@ from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings import Settings
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import Endpoints
 from ekf_localization.ros.localizer.commands import Commands
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.diagnostics import Diagnostics
@@ -26,8 +25,9 @@ from ekf_localization.ros.localizer.scan_input import ScanInput
 from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
-from ekf_localization.ros.log import Log
-from ekf_localization.ros.tf import create_buffer
+from ekf_localization.ros.runtime.endpoints import Endpoints
+from ekf_localization.ros.runtime.log import Log
+from ekf_localization.ros.runtime.tf import create_buffer
 
 _QUICK_SECONDS = 0.1
 _SLOW_SECONDS = 1.0

@@ -9,7 +9,7 @@ from typing import Any
 from tf2_msgs.msg import TFMessage
 
 from ekf_localization.messages.pipeline import Pipeline
-from ekf_localization.ros.endpoints import ALL_LATCHED, ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, ANY_PUBLISHER, Endpoints
 
 _TRIAL_SECONDS = 3.0
 _MOST_HELD = 1000

@@ -8,7 +8,7 @@ from collections import deque
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.ros.endpoints import RclError
+from ekf_localization.ros.runtime.endpoints import RclError
 
 _RATE_SAMPLES = 5
 

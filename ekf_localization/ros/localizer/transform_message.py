@@ -8,7 +8,7 @@ from typing import Any
 from geometry_msgs.msg import TransformStamped
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.ros.message_building import set_time
+from ekf_localization.ros.runtime.message_building import set_time
 
 
 class TransformMessage:

@@ -1,0 +1,53 @@
+"""Detections as a message gives them: in its own frame, not yet levelled."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ekf_localization.core.detection import MAX_DETECTIONS, Detection
+from ekf_localization.core.errors import MessageError
+from ekf_localization.messages.encoding.header import frame_name, stamp_of
+from ekf_localization.messages.tf.transform import Transform, Vector
+
+
+class Point(NamedTuple):
+    position: Vector
+    id: str | None = None
+    range_sigma: float | None = None
+    bearing_sigma: float | None = None
+    covariance: tuple[Vector, ...] | None = None  # of the position, row by row
+
+
+class Batch(NamedTuple):
+    """What was seen at one stamp from one frame. A `Detection` lies in that frame's xy plane."""
+
+    stamp: int
+    frame: str
+    items: list[Detection | Point]
+    # Where the message itself says the sensor is on the robot.
+    base_from_sensor: Transform | None = None
+
+
+class TooManyDetections(MessageError):
+    pass
+
+
+def batch_of(header: Any, items: list[Detection | Point]) -> Batch:
+    return Batch(stamp_of(header), frame_name(header.frame_id), items)
+
+
+def check_count(count: int) -> None:
+    if count > MAX_DETECTIONS:
+        raise TooManyDetections(f"{count} detections in one message; the limit is {MAX_DETECTIONS}")
+
+
+@lru_cache(maxsize=4096)
+def numbered(value: float) -> str | None:
+    """A detector's numeric id as text. Negative ones mean unknown; zero is a real id."""
+    return str(int(value)) if value >= 0 and float(value).is_integer() else None
+
+
+def named(value: str) -> str | None:
+    text = value.strip()
+    return None if text in ("", "-1") else text

@@ -1,0 +1,1 @@
+"""What messages look like: their fields, headers and bytes."""

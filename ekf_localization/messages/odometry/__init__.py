@@ -1,0 +1,1 @@
+"""Wheel encoders as odometry, and the recent poses of an odometry source."""

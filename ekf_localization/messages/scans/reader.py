@@ -1,0 +1,96 @@
+"""Finds in a scan what the map has, and gives that to the localizer."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ekf_localization.core.geometry import Pose, arc_end, compose
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.localizer import Localizer
+from ekf_localization.messages.odometry.pose_history import PoseHistory
+from ekf_localization.scan.extraction import extract
+from ekf_localization.scan.scan import Scan
+
+# How long a detector has to speak first, where the map does not say which sensor it is for.
+_HEAD_START = 2_000_000_000
+_LONGEST_SWEEP = 2.0
+
+
+class ScanReader:
+    def __init__(self, localizer: Localizer) -> None:
+        self._localizer = localizer
+        self.motion = PoseHistory()
+        self.has_detector = False
+        self._jumps = 0
+        self._first_stamp: int | None = None
+        self._map: LandmarkMap | None = None
+
+    @property
+    def is_called_for(self) -> bool:
+        """Whether the user or the map asks for scans, so that it is a fault if none come."""
+        choice = self._localizer.settings.use_scan
+        return self._localizer.landmark_map.is_for_lidar if choice is None else choice
+
+    @property
+    def is_wanted(self) -> bool:
+        """A map of bare points may be of tags, which a lidar would only mistake for chair legs."""
+        is_open = self._localizer.settings.use_scan is None and not self.has_detector
+        return self.is_called_for or is_open
+
+    @property
+    def needs_no_detector(self) -> bool:
+        """Whether scans are called for, and all that the map holds is meant for them."""
+        landmark_map = self._localizer.landmark_map
+        return (
+            self.is_called_for and landmark_map.is_for_lidar and bool(landmark_map.in_scans.all())
+        )
+
+    def note_odometry(self, stamp: int, pose: Pose) -> None:
+        """Call with each pose that the localizer has taken."""
+        counts = self._localizer.journal.counts
+        jumps = counts.get("odometry_jump", 0) + counts.get("time_jump", 0)
+        if jumps != self._jumps:
+            self._jumps = jumps
+            self.motion.clear()
+        self.motion.add(stamp, pose)
+
+    def read(self, stamp: int, scan: Scan, mount: Pose) -> None:
+        if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
+            return
+        sweep = scan.time_increment * np.size(scan.ranges)
+        if 0 < abs(sweep) <= _LONGEST_SWEEP:
+            start, end = sorted((stamp, stamp + round(sweep * 1e9)))
+            velocity = self.motion.velocity(start, end, mount)
+            scan = dataclasses.replace(scan, velocity=velocity)
+            # Features come out as of the first beam, but tell most about the middle one.
+            stamp = (start + end) // 2
+            mount = compose(mount, arc_end(*(-sweep / 2 * each for each in velocity)))
+        self._study_map()
+        features = extract(
+            scan,
+            pole_radii=self._radii,
+            find_walls=bool(self._localizer.landmark_map.walls),
+            find_poles=bool(self._radii),
+            reflector_intensity=self._localizer.settings.reflector_intensity,
+        )
+        self._localizer.add_scan(stamp, features, mount)
+
+    def _head_start_is_over(self, stamp: int) -> bool:
+        if self._first_stamp is None:
+            self._first_stamp = stamp
+        if abs(stamp - self._first_stamp) < _HEAD_START:
+            return False
+        self._localizer.journal.once(
+            "scan_by_default",
+            "no detector has spoken, so the map's landmarks are sought in the scans, as poles or "
+            "reflectors; if they are tags, set use_scan to false",
+        )
+        return True
+
+    def _study_map(self) -> None:
+        landmark_map = self._localizer.landmark_map
+        if landmark_map is not self._map:
+            self._map = landmark_map
+            self._radii: list[float] = np.unique(landmark_map.radii[landmark_map.in_scans]).tolist()

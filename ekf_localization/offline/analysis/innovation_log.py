@@ -1,0 +1,94 @@
+"""How well detections fitted the map, over time and by landmark, in bounded memory."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.verdict import ACCEPTED, UNKNOWN_ID, Review
+from ekf_localization.offline.analysis.envelope import Envelope
+
+_COLUMNS = 6  # time, accepted, landmark, range residual, bearing residual, NIS per dimension
+_BUFFERED = 8192 * _COLUMNS
+_MOST_UNKNOWN_IDS = 100
+_MISSES_TO_SUSPECT, _MOST_SUSPECTS = 20, 50
+
+
+@dataclass
+class Residuals:
+    range: Envelope
+    bearing: Envelope
+    nis: Envelope
+
+
+class InnovationLog:
+    """Call `flush` before reading it."""
+
+    def __init__(self, duration: float, feature_count: int) -> None:
+        self.accepted, self.rejected = (
+            Residuals(Envelope(duration), Envelope(duration), Envelope(duration)) for _ in range(2)
+        )
+        # Those that never met a landmark, and so have no innovation.
+        self.unmatched = Envelope(duration)
+        self.unknown_ids: Counter[str] = Counter()
+        # By map feature: how many were accepted and rejected, and the accepted ones' residuals.
+        self.hits, self.misses = np.zeros(feature_count), np.zeros(feature_count)
+        self._sums, self._counts = np.zeros((2, feature_count)), np.zeros((2, feature_count))
+        self._buffer, self._unmatched_times = array("d"), array("d")
+
+    def add(self, time: float, review: Review) -> None:
+        for verdict in review.verdicts:
+            reading, residual, innovation = verdict.reading, verdict.residual, verdict.innovation
+            if residual is not None and innovation is not None and verdict.landmark is not None:
+                self._buffer.fromlist(
+                    [
+                        time,
+                        verdict.outcome == ACCEPTED,
+                        verdict.landmark,
+                        math.nan if reading.range is None else residual[0],
+                        math.nan if reading.bearing is None else residual[1],
+                        innovation.distance / reading.dof,
+                    ]
+                )
+                continue
+            self._unmatched_times.append(time)
+            if verdict.outcome == UNKNOWN_ID:
+                self._note_unknown(str(reading.id)[:80])
+        if len(self._buffer) + len(self._unmatched_times) > _BUFFERED:
+            self.flush()
+
+    def flush(self) -> None:
+        times, self._unmatched_times = np.array(self._unmatched_times), array("d")
+        self.unmatched.add(times, np.zeros(len(times)))
+        rows, self._buffer = np.array(self._buffer).reshape(-1, _COLUMNS), array("d")
+        good, bad = rows[rows[:, 1] == 1], rows[rows[:, 1] == 0]
+        for part, series, tally in (
+            (good, self.accepted, self.hits),
+            (bad, self.rejected, self.misses),
+        ):
+            for column, envelope in enumerate((series.range, series.bearing, series.nis), start=3):
+                envelope.add(part[:, 0], part[:, column])
+            np.add.at(tally, part[:, 2].astype(np.intp), 1)
+        for axis in range(2):
+            known = good[np.isfinite(good[:, 3 + axis])]
+            np.add.at(self._sums[axis], known[:, 2].astype(np.intp), known[:, 3 + axis])
+            np.add.at(self._counts[axis], known[:, 2].astype(np.intp), 1)
+
+    def mean_residuals(self) -> Array:
+        """Range and bearing for each landmark; NaN where none was accepted."""
+        means: Array = (self._sums / np.where(self._counts > 0, self._counts, np.nan)).T
+        return means
+
+    def suspects(self) -> list[int]:
+        """The landmarks rejected more often than not, the most often rejected first."""
+        found = np.flatnonzero((self.misses > self.hits) & (self.misses >= _MISSES_TO_SUSPECT))
+        return [int(each) for each in found[np.argsort(-self.misses[found])][:_MOST_SUSPECTS]]
+
+    def _note_unknown(self, identity: str) -> None:
+        if identity in self.unknown_ids or len(self.unknown_ids) < _MOST_UNKNOWN_IDS:
+            self.unknown_ids[identity] += 1

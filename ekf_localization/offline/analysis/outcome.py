@@ -1,0 +1,79 @@
+"""All that is known at the end of a replay, and summary.json's part of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.offline.analysis import scoring
+from ekf_localization.offline.analysis.innovation_log import InnovationLog
+from ekf_localization.offline.analysis.notice_log import Entry
+from ekf_localization.offline.analysis.track import STATUSES, Track
+from ekf_localization.offline.playback.inputs import Inputs
+
+SUMMARY_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    bag: Path
+    map_path: Path
+    landmark_map: LandmarkMap
+    values: Mapping[str, object]
+    inputs: Inputs
+    duration: float
+    track: Track
+    truth_source: str | None
+    truth: Array | None  # a row for each of the track's; None if not one is known
+    innovations: InnovationLog
+    counts: Mapping[str, int]
+    learnt: Sequence[Any]
+    notices: Sequence[Entry]
+    no_pose_reason: str | None
+
+    @cached_property
+    def score(self) -> scoring.Score | None:
+        track = self.track
+        if self.truth is None:
+            return None
+        return scoring.score(track.poses, track.covariances(), self.truth, track.odometry)
+
+    @cached_property
+    def dead_reckoning(self) -> Array:
+        """Odometry alone, from the first true pose or else the first estimate."""
+        reference = self.track.poses if self.truth is None else self.truth
+        return scoring.anchored(self.track.odometry, reference)
+
+    def status_shares(self) -> dict[str, float]:
+        total = max(len(self.track.times), 1)
+        return {status: int(self.track.has_status(status).sum()) / total for status in STATUSES}
+
+    def summary(self) -> dict[str, Any]:
+        track = self.track
+        last = track.poses[-1].tolist() if len(track.poses) else None
+        return {
+            "version": SUMMARY_VERSION,
+            "duration": self.duration,
+            "topics": {
+                "odometry": self.inputs.odometry,
+                "detections": sorted({each.name for each in self.inputs.detections.values()}),
+                "scan": self.inputs.scan,
+            },
+            "poses": len(track.times),
+            "no_pose_reason": self.no_pose_reason,
+            "first_pose_after": float(track.times[0]) if last else None,
+            "final_pose": dict(zip(("x", "y", "yaw"), last, strict=True)) if last else None,
+            "status": self.status_shares(),
+            "counts": {name: count for name, count in sorted(self.counts.items()) if count},
+            "score": None if self.score is None else self.score.as_dict(),
+            "calibration": {
+                each.name: {"value": float(each.value), "sigma": float(each.sigma)}
+                for each in self.learnt
+            },
+            "warnings": [each.first.text for each in self.notices if each.first.is_warning],
+        }

@@ -1,0 +1,121 @@
+"""Which of a bag's topics the localizer is given."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ekf_localization.core.errors import BagError
+from ekf_localization.core.settings import Settings
+from ekf_localization.files.bag_reader import BagReader, Topic
+from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.offline.playback.detection_topics import DetectionTopics
+from ekf_localization.offline.playback.topic_names import (
+    called,
+    contents,
+    is_named,
+    nearest,
+    required,
+    serves,
+    the_only,
+)
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+LASER_SCAN = "sensor_msgs/msg/LaserScan"
+_JOINT_STATES = "sensor_msgs/msg/JointState"
+_TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+_INITIAL_POSE = ("geometry_msgs/msg/PoseWithCovarianceStamped",)
+_LIKE_TRUTH = re.compile(r"truth|mocap|vicon|optitrack|(^|[/_])gt($|[/_])", re.IGNORECASE)
+
+
+class Inputs(NamedTuple):
+    odometry: str  # or the joint states, with the `wheels` model
+    detections: dict[str, Topic]  # by detector
+    transforms: list[str]
+    static_transforms: list[str]
+    initial_poses: list[str]
+    warnings: list[str]
+    scan: str | None
+
+
+def choose_inputs(bag: BagReader, pipeline: Pipeline, truth: str | None) -> Inputs:
+    """The topic `truth` is never among the inputs."""
+    settings, world = pipeline.localizer.settings, pipeline.frames.world
+    odometry = _joint_states(bag, settings) if pipeline.wheels else _odometry(bag, settings, truth)
+
+    transforms = _beside(bag, odometry, "tf", _TRANSFORMS, truth)
+    initial_poses = _beside(bag, odometry, "initialpose", _INITIAL_POSE, truth)
+    scans = pipeline.scans
+    scan = _scan(bag, settings, odometry) if scans.is_called_for else None
+    # A recording of a whole navigation stack is full of clouds and markers.
+    lidar_suffices = scan and scans.needs_no_detector
+    finder = DetectionTopics(bag, odometry, transforms, world, guesses=not lidar_suffices)
+    detections = finder.choose(settings.detectors)
+    absent = [finder.explain_absence(x) for x in settings.detectors if x.name not in detections]
+    if scans.is_called_for and not scan:
+        absent.insert(0, _explain_no_scan(bag, settings))
+    elif scans.is_wanted and not (scan or detections):
+        scan = _scan(bag, settings, odometry)
+    # With a start pose the node would coast on odometry, and so does a replay.
+    if not (detections or scan or settings.set_initial_pose or initial_poses):
+        raise BagError(absent[0])
+    if scan and not pipeline.names_detector:
+        absent = []
+    static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
+    return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan)
+
+
+def _beside(
+    bag: BagReader, odometry: str, name: str, types: tuple[str, ...], truth: str | None
+) -> list[str]:
+    found = [
+        each
+        for each in bag.topics.values()
+        if is_named(each, name) and each.type in types and each.count and each.name != truth
+    ]
+    # Another robot's are left alone. With the odometry at the root there is only one robot.
+    is_alone = len(found) == 1 and "/" not in odometry.lstrip("/")
+    return [each.name for each in found if is_alone or serves(each, odometry, name)]
+
+
+def _explain_no_scan(bag: BagReader, settings: Settings) -> str:
+    cause = "use_scan is true" if settings.use_scan else "the map has walls, poles or reflectors"
+    return f"{bag.path}: has no {LASER_SCAN}, though {cause}; {contents(bag)}"
+
+
+def _candidates(bag: BagReader, settings: Settings, parameter: str, type_name: str) -> list[Topic]:
+    """The topic that the user named, or else all of that type."""
+    name = getattr(settings, parameter)
+    if name == getattr(Settings, parameter):
+        return [each for each in bag.topics.values() if each.type == type_name and each.count]
+    topic = required(bag, name, parameter)
+    if topic.type != type_name:
+        raise BagError(f"{bag.path}: {parameter} {topic.name} is {topic.type}, not {type_name}")
+    return [topic]
+
+
+def _scan(bag: BagReader, settings: Settings, odometry: str) -> str | None:
+    found = nearest(_candidates(bag, settings, "scan_topic", LASER_SCAN), odometry)
+    found = called(found, settings.scan_topic, odometry) or found
+    return the_only(bag, found, "the scan", "--set scan_topic=").name if found else None
+
+
+def _joint_states(bag: BagReader, settings: Settings) -> str:
+    found = _candidates(bag, settings, "joint_states_topic", _JOINT_STATES)
+    if not found:
+        raise BagError(f"{bag.path}: has no messages of type {_JOINT_STATES}; {contents(bag)}")
+    found = called(found, settings.joint_states_topic) or found
+    return the_only(bag, found, "the wheels' joints", "--set joint_states_topic=").name
+
+
+def _odometry(bag: BagReader, settings: Settings, truth: str | None) -> str:
+    name, recorded = settings.odom_topic, _candidates(bag, settings, "odom_topic", ODOMETRY)
+    if not recorded:
+        has_joints = any(each.type == _JOINT_STATES for each in bag.topics.values())
+        hint = "to use its joint states, --set motion_model=wheels; " if has_joints else ""
+        raise BagError(f"{bag.path}: has no messages of type {ODOMETRY}; {hint}{contents(bag)}")
+    found = [each for each in recorded if each.name != truth]
+    if not found:
+        raise BagError(f"{bag.path}: {truth} cannot be both the odometry and the truth")
+    found = [each for each in found if not _LIKE_TRUTH.search(each.name)] or found
+    return the_only(bag, called(found, name) or found, "the odometry", "--set odom_topic=").name

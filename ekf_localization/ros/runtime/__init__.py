@@ -1,0 +1,1 @@
+"""What every node needs: its process, executor, log, endpoints and TF."""

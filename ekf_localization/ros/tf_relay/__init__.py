@@ -1,0 +1,1 @@
+"""The node that passes a recording's TF on."""
