@@ -38,7 +38,7 @@ setup(
         shared("config", "*.yaml", "*.rviz"),
     ],
     python_requires=">=3.10",
-    install_requires=["numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4"],
+    install_requires=["numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4", "scipy>=1.8"],
     extras_require={
         "offline": OFFLINE,
         "standalone": [*OFFLINE, *GENERATOR_TOOLS, *requirements("ros-wheels.txt")],
@@ -54,7 +54,6 @@ setup(
             "pytest-timeout",
             "pytest-xdist",
             "ruff",
-            "scipy",
             "types-PyYAML",
         ],
     },

@@ -16,8 +16,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from ekf_localization.core.geometry import Pose, between, compose
-from ekf_localization.core.landmark_map import LandmarkMap, Wall
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.files.bag_reader import BagReader
 from ekf_localization.files.map_file import write_map
 from ekf_localization.messages.encoding.definitions import DEFINITIONS

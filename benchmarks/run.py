@@ -11,7 +11,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.geometry import Pose, between, compose
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, WheelEvent
 
 SECOND = 1_000_000_000

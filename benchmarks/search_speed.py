@@ -14,10 +14,10 @@ from benchmarks import worlds
 from benchmarks.harness import localize, print_table, run_parts
 from benchmarks.run import SECOND, Run
 from benchmarks.textbook import textbook_trace
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose, between
-from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.sim.simulation import Simulation
 
 _TRUE, _FALSE, _MOST_VIEWS = 6, 2, 100

@@ -13,7 +13,7 @@ from benchmarks.harness import Trace
 from benchmarks.run import Run
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.geometry import Pose, between, wrap_angle
-from ekf_localization.core.settings import DetectorSettings, Settings
+from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.sim.events import DetectionEvent, OdometryEvent
 
 _ODOMETRY, _SENSOR = Settings(), DetectorSettings()

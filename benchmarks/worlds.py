@@ -6,7 +6,7 @@ import math
 import random
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.sim.scenario import OdometrySpec, Scenario, SensorSpec
 
 REACH = 5.0

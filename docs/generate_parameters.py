@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ekf_localization.core.setting_table import Setting
-from ekf_localization.core.settings import DETECTOR_SETTINGS, SCANNER_SETTINGS, SETTINGS
-from ekf_localization.core.settings_parser import MAX_DETECTORS
+from ekf_localization.core.settings.definitions import DETECTOR_SETTINGS, SCANNER_SETTINGS, SETTINGS
+from ekf_localization.core.settings.parser import MAX_DETECTORS
+from ekf_localization.core.settings.table import Setting
 
 PAGE = Path(__file__).with_name("parameters.md")
 # Each heading, under the name of its first setting.
@@ -17,7 +17,7 @@ _HEADINGS = {
     "gate_probability": "Matching and time",
 }
 _INTRODUCTION = """\
-<!-- Written by `python docs/generate_parameters.py`. Edit core/settings.py, not this page. -->
+<!-- Written by `python docs/generate_parameters.py`. Edit core/settings/, not this page. -->
 # Parameters
 
 The node, `replay` (`--params FILE`, `--set NAME=VALUE`) and [`Localizer`](python.md) take the

@@ -9,12 +9,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ekf_localization.core.detection import Detection
     from ekf_localization.core.errors import EkfLocalizationError
     from ekf_localization.core.estimate import Estimate
     from ekf_localization.core.geometry import Pose
-    from ekf_localization.core.landmark_map import Landmark, LandmarkMap
     from ekf_localization.core.localizer import Localizer
+    from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+    from ekf_localization.core.measurement.detection import Detection
     from ekf_localization.files.map_file import load_map
 
 __version__ = "0.1.0"
@@ -30,11 +30,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Detection": "core.detection",
+    "Detection": "core.measurement.detection",
     "EkfLocalizationError": "core.errors",
     "Estimate": "core.estimate",
-    "Landmark": "core.landmark_map",
-    "LandmarkMap": "core.landmark_map",
+    "Landmark": "core.maps.landmark_map",
+    "LandmarkMap": "core.maps.landmark_map",
     "Localizer": "core.localizer",
     "Pose": "core.geometry",
     "load_map": "files.map_file",

@@ -11,7 +11,7 @@ from ekf_localization import LandmarkMap, Localizer, Pose
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.geometry import compose
 from ekf_localization.core.motion.odometry import OdometryModel
-from ekf_localization.core.settings_parser import parse_settings
+from ekf_localization.core.settings.parser import parse_settings
 
 STEPS, SECOND = 10, 1_000_000_000
 CONTROL = (1.0, 0.0, 0.05)  # forward, sideways, turn

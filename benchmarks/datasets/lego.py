@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.scan.scan import Scan
 
 METRES_PER_TICK = 0.000349

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.run import NO_TRUTH, SECOND, Run, dead_reckoning, in_order
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import ORIGIN, Pose, wrap_angle
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
 
 _ODOMETRY_PERIOD = 0.05

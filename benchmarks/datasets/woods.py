@@ -8,9 +8,9 @@ import numpy as np
 from scipy.io import loadmat
 
 from benchmarks.run import NO_TRUTH, SECOND, Run, dead_reckoning
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose, wrap_angle
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent
 
 _FIRST_STAMP = 1000 * SECOND

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ekf_localization.core.errors import MapError
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import read_grid, walls_of
 from ekf_localization.files.map_file import read_map, write_map

@@ -14,7 +14,7 @@ from ekf_localization.core import candidates, kalman
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.joint_compatibility import Choices, Option, best_pairings
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import (
     ACCEPTED,

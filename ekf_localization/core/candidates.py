@@ -10,7 +10,7 @@ import numpy as np
 from ekf_localization.core import wall_candidates
 from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.belief import Belief
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.measurement.wall import WallReading

@@ -9,8 +9,8 @@ from ekf_localization.core import kalman
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.calibration.learnt import Learnt
-from ekf_localization.core.detection import View
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.verdict import Verdict
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ekf_localization.core.detection import View
 from ekf_localization.core.estimator import Estimator
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.probation import is_wide
 from ekf_localization.core.verdict import ACCEPTED, AMBIGUOUS, Verdict
 

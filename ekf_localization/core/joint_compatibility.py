@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ekf_localization.core import kalman
 from ekf_localization.core.belief import Belief
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import AMBIGUOUS, NO_MATCH
 

@@ -10,19 +10,25 @@ from numpy.typing import ArrayLike
 from ekf_localization.core.belief import Belief
 from ekf_localization.core.calibration.learnt import Learnt
 from ekf_localization.core.candidates import MOST_READINGS, without_surplus
-from ekf_localization.core.detection import MAX_DETECTIONS, MAX_RANGE, Detection, View, reading_of
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import ORIGIN, Pose, pose_of
-from ekf_localization.core.journal import Journal
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.history.odometry_guard import OdometrySample, is_sane
+from ekf_localization.core.history.sequencer import Sequencer
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.detection import (
+    MAX_DETECTIONS,
+    MAX_RANGE,
+    Detection,
+    View,
+    reading_of,
+)
 from ekf_localization.core.measurement.reading import Reading
-from ekf_localization.core.odometry_guard import OdometrySample, is_sane
-from ekf_localization.core.scan_features import ScanFeatures
+from ekf_localization.core.measurement.scan_features import ScanFeatures
+from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.core.scan_readings import pole_reading, wall_reading
-from ekf_localization.core.sequencer import Sequencer
-from ekf_localization.core.settings import Settings
-from ekf_localization.core.settings_parser import explain_unknown, parse_settings
+from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.core.settings.parser import explain_unknown, parse_settings
 from ekf_localization.core.situation import Situation
 from ekf_localization.core.start_pose import configured_belief, given_belief
 from ekf_localization.core.supervisor import Supervisor
@@ -42,12 +48,12 @@ class Localizer:
             for explanation in explain_unknown(settings or {}).values():
                 raise SettingsError(explanation)
             settings = parse_settings(settings or {})
-        self.journal = Journal()
+        self.reporter = Reporter()
         self._estimate: Estimate | None = None
         self._estimated: Situation | None = None  # what `_estimate` was worked out from
         self._configure(landmark_map, settings)
         start = configured_belief(settings)
-        self._sequencer = Sequencer(self.journal, self._supervisor, settings, start)
+        self._sequencer = Sequencer(self.reporter, self._supervisor, settings, start)
 
     def add_odometry(
         self, stamp: int, pose: Sequence[float], *, speed: float = 0.0, turn_rate: float = 0.0
@@ -59,7 +65,7 @@ class Localizer:
         """
         sample = OdometrySample(int(stamp), _in_floats(pose), float(speed), float(turn_rate))
         if not is_sane(sample, self.settings):
-            self.journal.drop("odometry_invalid", f"dropped odometry that is absurd: {sample}")
+            self.reporter.drop("odometry_invalid", f"dropped odometry that is absurd: {sample}")
             return None
         return self.estimate if self._sequencer.add_odometry(sample) else None
 
@@ -81,7 +87,7 @@ class Localizer:
             raise SettingsError(f"the setting `detectors` does not list {detector!r}")
         if len(detections) > MAX_DETECTIONS:
             text = f"dropped {len(detections)} detections at once; the limit is {MAX_DETECTIONS}"
-            self.journal.drop("too_many_detections", text)
+            self.reporter.drop("too_many_detections", text)
             return
         place = self._detector_places[detector]
         source, base_from_sensor = self.settings.detectors[place], _in_floats(mount)
@@ -90,14 +96,14 @@ class Localizer:
         for detection in detections:
             reading = reading_of(detection, source, base_from_sensor, height) if mounted else None
             if reading is None:
-                self.journal.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
+                self.reporter.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:
                 readings.append(reading)
         if len(readings) > MOST_READINGS:
             count, readings = len(readings), without_surplus(readings, self.landmark_map)
             if len(readings) < count:
                 text = f"used only the best {MOST_READINGS} of {count} detections in one message"
-                self.journal.drop("surplus", text, count - len(readings))
+                self.reporter.drop("surplus", text, count - len(readings))
         if readings:
             self._sequencer.add_view(View(int(stamp), place, tuple(readings)))
 
@@ -138,7 +144,7 @@ class Localizer:
     @property
     def counts(self) -> Mapping[str, int]:
         """How many detections and messages were used or dropped, by reason."""
-        return self.journal.counts.copy()
+        return self.reporter.counts.copy()
 
     # What follows serves this package's own node and replay, and is not public.
 
@@ -176,7 +182,7 @@ class Localizer:
         mounted = _is_on_a_robot(mount)
         readings = tuple(each for each in made if each is not None and mounted)
         if len(readings) < len(made):
-            self.journal.drop(
+            self.reporter.drop(
                 "invalid", "dropped part of a scan: not finite", len(made) - len(readings)
             )
         if readings:

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from ekf_localization.core.belief import Belief
-from ekf_localization.core.detection import View
 from ekf_localization.core.estimator import Estimator
 from ekf_localization.core.geometry import compose
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.verdict import ACCEPTED, AMBIGUOUS, Verdict

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ekf_localization.core.detection import View
 from ekf_localization.core.estimator import Estimator
-from ekf_localization.core.search.searcher import Finding, Search, Searcher
+from ekf_localization.core.measurement.detection import View
+from ekf_localization.core.relocalization.searcher import Finding, Search, Searcher
 from ekf_localization.core.situation import Situation
 
 # Being gated out for this long is being lost, even with no better pose on offer.

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from ekf_localization.core.detection import MAX_RANGE
 from ekf_localization.core.geometry import Pose, wrap_angle
+from ekf_localization.core.measurement.detection import MAX_RANGE
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.scan_features import Pole, Segment
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.core.scan_features import Pole, Segment
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.settings.definitions import DetectorSettings
 
 
 def wall_reading(segment: Segment, mount: Pose, wall_sigma: float) -> WallReading | None:

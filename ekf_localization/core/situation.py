@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ekf_localization.core.doubt import Doubt
 from ekf_localization.core.fallback import Fallback
-from ekf_localization.core.search.searcher import Search
+from ekf_localization.core.relocalization.searcher import Search
 
 
 class Situation(NamedTuple):

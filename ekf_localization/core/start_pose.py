@@ -11,8 +11,8 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.belief import Belief, as_matrix, diagonal, from_matrix
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.geometry import Pose, wrap_angle
-from ekf_localization.core.landmark_map import MAX_COORDINATE
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.settings.definitions import Settings
 
 _LEAST_VARIANCE = 1e-10
 _MOST_VARIANCE = (1e6, 1e6, 10.0)

@@ -10,16 +10,16 @@ from ekf_localization.core import candidates
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief, added, diagonal
 from ekf_localization.core.calibration.filter import CalibratingFilter
-from ekf_localization.core.detection import View
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 from ekf_localization.core.estimator import Estimator, PoseFilter
 from ekf_localization.core.fallback import Fallback, is_bold
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.motion.step import Step
 from ekf_localization.core.recovery import Recovery
-from ekf_localization.core.search.searcher import Search, Searcher
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.relocalization.searcher import Search, Searcher
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.core.situation import Situation
 from ekf_localization.core.tuples import maker
 from ekf_localization.core.verdict import GATHERED, UNKNOWN_ID, Review, Verdict

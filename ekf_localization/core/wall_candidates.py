@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ekf_localization.core.belief import Belief
-from ekf_localization.core.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.core.measurement.wall import WallReading
 
 # Log odds against clutter: furniture makes many segments, and most are parallel to a wall.

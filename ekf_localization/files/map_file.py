@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ekf_localization.core.errors import MapError
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import is_grid, parse_grid, refuse_image, walls_of
 from ekf_localization.files.maps.csv_layout import csv_entries

@@ -7,9 +7,9 @@ from typing import Any
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import Pose, compose
-from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings import DetectorSettings, Settings
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
 from ekf_localization.messages.detections.batch import TooManyDetections
 from ekf_localization.messages.detections.intake import DetectionIntake
@@ -28,11 +28,11 @@ _PLANAR_AXES = (0, 1, 5)
 
 
 class Pipeline:
-    """No message makes it raise: a bad one is dropped and noted in `localizer.journal`."""
+    """No message makes it raise: a bad one is dropped and noted in `localizer.reporter`."""
 
     def __init__(self, localizer: Localizer, buffer: TransformBuffer | None = None) -> None:
-        self.localizer, self._journal = localizer, localizer.journal
-        self.frames = Frames(buffer or TransformTree(), self._journal)
+        self.localizer, self._reporter = localizer, localizer.reporter
+        self.frames = Frames(buffer or TransformTree(), self._reporter)
         self.frames.configure(localizer.settings, localizer.landmark_map.frame_id)
         self._intake = DetectionIntake(localizer, self.frames)
         self.scans = ScanReader(localizer)
@@ -41,7 +41,7 @@ class Pipeline:
         self.wheels = WheelIntake(localizer, self.scans.motion) if uses_wheels else None
         self._follows_odom_tf = uses_wheels and not localizer.settings.publish_odom_tf
         if localizer.settings.publish_odom_tf and not uses_wheels:
-            self._journal.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
+            self._reporter.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
         detectors = localizer.settings.detectors
         self._tags = TagReaders(localizer)
         self.tag_views = 0
@@ -83,7 +83,7 @@ class Pipeline:
         try:
             odom_from_base = Transform.from_parts(pose.position, pose.orientation)
         except MessageError as error:
-            self._journal.drop("odometry_invalid", f"dropped odometry: {error}")
+            self._reporter.drop("odometry_invalid", f"dropped odometry: {error}")
             return None
         frames.learn_from(message)
         child = frame_name(message.child_frame_id)
@@ -91,7 +91,7 @@ class Pipeline:
             base_from_child = frames.base_from(child, stamp)
             if base_from_child is None:
                 text = f"dropped odometry: no transform from {child!r} to {frames.base!r}"
-                self._journal.drop("odometry_invalid", text)
+                self._reporter.drop("odometry_invalid", text)
                 return None
             odom_from_base = odom_from_base.then(base_from_child.inverse())
         if self.wheels is not None:
@@ -119,17 +119,17 @@ class Pipeline:
         try:
             batches = adapter_for(type_name)(message, source)
         except TooManyDetections as error:
-            self._journal.drop("too_many_detections", f"dropped a message: {error}")
+            self._reporter.drop("too_many_detections", f"dropped a message: {error}")
         except (MessageError, AttributeError) as error:
             # AttributeError: a release of the type whose fields are not those we know.
-            self._journal.drop("malformed_message", f"dropped a {type_name}: {error}")
+            self._reporter.drop("malformed_message", f"dropped a {type_name}: {error}")
         else:
             for batch in batches:
                 self._intake.take(batch, source)
 
     def on_transforms(self, message: Any, *, is_static: bool) -> None:
         tags, links, fixed = [], [], (self.frames.world, self.frames.odom)
-        for link in sound_links(message.transforms, self._journal):
+        for link in sound_links(message.transforms, self._reporter):
             if not is_static and link.parent not in fixed and self._tags.takes(link.child):
                 tags.append(link)
             elif link.parent != self.frames.world:
@@ -160,15 +160,15 @@ class Pipeline:
                 flat, [[full[6 * i + j] for j in _PLANAR_AXES] for i in _PLANAR_AXES]
             )
         except MessageError as error:
-            self._journal.drop("initial_pose_refused", f"refused the initial pose: {error}")
+            self._reporter.drop("initial_pose_refused", f"refused the initial pose: {error}")
             return False
-        self._journal.inform("initial_pose", "pose set to ({:.3f}, {:.3f}, {:.3f})".format(*flat))
+        self._reporter.inform("initial_pose", "pose set to ({:.3f}, {:.3f}, {:.3f})".format(*flat))
         return True
 
     def _move(
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
     ) -> Estimate | None:
-        localizer, counts = self.localizer, self._journal.counts
+        localizer, counts = self.localizer, self._reporter.counts
         jumps, before = counts.get("time_jump"), localizer.newest_stamp
         localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
         if localizer.newest_stamp == before:

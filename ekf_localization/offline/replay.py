@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ekf_localization.core.errors import BagError
-from ekf_localization.core.journal import Notice
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings_parser import detector_names, table_for
+from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.settings.parser import detector_names, table_for
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader
 from ekf_localization.files.map_file import read_map
@@ -89,8 +89,8 @@ def _play(
     on_progress: Callable[[float], None] | None,
 ) -> tuple[Track, InnovationLog]:
     innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
-    localizer.journal.notice_listeners.append(lambda each: notices.add(player.time, each))
-    localizer.journal.review_listeners.append(lambda each: innovations.add(player.time, each))
+    localizer.reporter.notice_listeners.append(lambda each: notices.add(player.time, each))
+    localizer.reporter.review_listeners.append(lambda each: innovations.add(player.time, each))
     track = track_of(player.play(on_progress))
     innovations.flush()
     return track, innovations
@@ -99,9 +99,9 @@ def _play(
 def _pipeline_for(localizer: Localizer) -> tuple[Pipeline, list[str]]:
     """With the warnings that it gives as it starts."""
     notices: list[Notice] = []
-    localizer.journal.notice_listeners.append(notices.append)
+    localizer.reporter.notice_listeners.append(notices.append)
     pipeline = Pipeline(localizer)
-    localizer.journal.notice_listeners.remove(notices.append)
+    localizer.reporter.notice_listeners.remove(notices.append)
     return pipeline, [each.text for each in notices]
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_writer import write_bag
 from ekf_localization.files.map_file import write_map

@@ -14,7 +14,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.setting_table import Setting
+from ekf_localization.core.settings.table import Setting
 from ekf_localization.ros.launch_files import parameters_under
 from launch import LaunchDescription
 

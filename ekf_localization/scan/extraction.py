@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ekf_localization.core.scan_features import Pole, ScanFeatures
+from ekf_localization.core.measurement.scan_features import Pole, ScanFeatures
 from ekf_localization.scan.poles import depth_steps, find_round_poles
 from ekf_localization.scan.range_noise import LEAST_SIGMA, MOST_SIGMA
 from ekf_localization.scan.reflectors import bright_returns, find_flat_reflectors

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
-from ekf_localization.core.scan_features import Pole
+from ekf_localization.core.measurement.scan_features import Pole
 from ekf_localization.scan.returns import Returns
 from ekf_localization.scan.stretches import indices_of, spans
 

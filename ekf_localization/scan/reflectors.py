@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
-from ekf_localization.core.scan_features import Pole
+from ekf_localization.core.measurement.scan_features import Pole
 from ekf_localization.scan.poles import Outline, in_clear_view, poles_at
 from ekf_localization.scan.returns import Returns
 from ekf_localization.scan.stretches import indices_of, spans

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
-from ekf_localization.core.scan_features import Segment
+from ekf_localization.core.measurement.scan_features import Segment
 from ekf_localization.scan.line_fit import moments, solve_all
 from ekf_localization.scan.pieces import MIN_LENGTH, ROUGHNESS, wall_numbers
 from ekf_localization.scan.returns import Returns

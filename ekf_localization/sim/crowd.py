@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.sim.scenario import PeopleSpec
 from ekf_localization.sim.walls import Places, Walls
 

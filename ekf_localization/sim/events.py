@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.scan.scan import Scan
 
 

@@ -7,8 +7,8 @@ import math
 import random
 import re
 
-from ekf_localization.core.detection import Detection
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.sim.robot import Body
 from ekf_localization.sim.scenario import SensorSpec
 from ekf_localization.sim.walls import Walls

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Mask
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.scan.scan import Scan
 from ekf_localization.sim.scenario import LidarSpec
 from ekf_localization.sim.walls import Places, Walls

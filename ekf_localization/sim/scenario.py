@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ekf_localization.core.geometry import ORIGIN, Pose
-from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.setting_table import setting
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.settings.table import setting
 
 
 def _amount(default: float, unit: str, description: str, low: float = 0, high: float = 100) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 
 Places = NDArray[np.complex128]
 # A tag on a wall may be surveyed a little way into it.

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from ekf_localization import Detection, Landmark, LandmarkMap, Pose
 from ekf_localization.core.errors import MessageError
-from ekf_localization.core.landmark_map import Wall
-from ekf_localization.core.scan_features import Pole, ScanFeatures, Segment
+from ekf_localization.core.maps.landmark_map import Wall
+from ekf_localization.core.measurement.scan_features import Pole, ScanFeatures, Segment
 
 SIDES = [((-5, -4), (8, -4)), ((8, -4), (8, 7))]
 WORLD = LandmarkMap(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from ekf_localization.core.landmark_map import Wall
-from ekf_localization.core.spatial_index import SpatialIndex
-from ekf_localization.core.wall_index import WallIndex
+from ekf_localization.core.maps.landmark_map import Wall
+from ekf_localization.core.maps.spatial_index import SpatialIndex
+from ekf_localization.core.maps.wall_index import WallIndex
 
 SPREAD = np.random.default_rng(0).uniform(-10, 10, (300, 2))
 LAYOUTS = {

@@ -5,7 +5,7 @@ from core.world import random_covariance, segment, sighting, slopes
 from ekf_localization import Landmark, Pose
 from ekf_localization.core import kalman
 from ekf_localization.core.belief import Belief, as_matrix, from_matrix
-from ekf_localization.core.landmark_map import Wall
+from ekf_localization.core.maps.landmark_map import Wall
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.wall import WallReading
 

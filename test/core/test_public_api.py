@@ -9,7 +9,7 @@ import pytest
 from core.world import Drive
 
 import ekf_localization
-from ekf_localization.core.settings_parser import table_for
+from ekf_localization.core.settings.parser import table_for
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "python.md").read_text(encoding="utf-8")

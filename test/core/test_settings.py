@@ -5,7 +5,7 @@ from core.world import ROOM
 
 from ekf_localization import Localizer
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.settings_parser import parse_settings, table_for
+from ekf_localization.core.settings.parser import parse_settings, table_for
 
 TABLE = table_for()
 

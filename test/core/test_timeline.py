@@ -55,7 +55,7 @@ def test_a_recording_played_twice_gives_the_same_poses(calibrate, recorded_first
         events = delayed(events, lambda: -SECOND // 5)
     localizer, notices = Localizer(PLAN.map, {"calibrate": calibrate}), []
     localizer.set_pose(PLAN.start)
-    localizer.journal.notice_listeners.append(notices.append)
+    localizer.reporter.notice_listeners.append(notices.append)
     first, second = ([estimate for _, estimate in feed(localizer, events)] for _ in range(2))
     for pair in zip(first, second, strict=True):
         assert_same(*pair)
@@ -74,7 +74,7 @@ def test_a_loop_whose_first_message_was_lost_starts_afresh_too():
 
 def test_a_detector_that_starts_long_before_the_odometry_is_not_called_late():
     localizer, notices = Localizer(ROOM), []
-    localizer.journal.notice_listeners.append(notices.append)
+    localizer.reporter.notice_listeners.append(notices.append)
     localizer.add_detections(SECOND, [Detection(2.0, 0.0, 1)])
     localizer.add_odometry(10 * SECOND, (0, 0, 0))
     assert (dict(localizer.counts), notices) == ({"before_odometry": 1}, [])

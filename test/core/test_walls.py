@@ -5,8 +5,8 @@ import pytest
 from core.world import Drive, both_filters, error
 
 from ekf_localization import Landmark, LandmarkMap
-from ekf_localization.core.landmark_map import Wall
-from ekf_localization.core.scan_features import Pole
+from ekf_localization.core.maps.landmark_map import Wall
+from ekf_localization.core.measurement.scan_features import Pole
 
 pytestmark = both_filters
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from ekf_localization import Detection, Landmark, LandmarkMap, Localizer, Pose
-from ekf_localization.core.scan_features import ScanFeatures, Segment
+from ekf_localization.core.measurement.scan_features import ScanFeatures, Segment
 from ekf_localization.sim.feed import feed
 from ekf_localization.sim.scenario_file import load_scenario
 from ekf_localization.sim.simulation import Simulation
@@ -99,8 +99,8 @@ class Drive:
         self.map, self.truth, self.odom = landmark_map, Pose(*start), Pose(*odom)
         self.localizer = Localizer(landmark_map, WHEELS | settings)
         self.notices, self.verdicts = [], []
-        self.localizer.journal.notice_listeners.append(self.notices.append)
-        self.localizer.journal.review_listeners.append(lambda r: self.verdicts.extend(r.verdicts))
+        self.localizer.reporter.notice_listeners.append(self.notices.append)
+        self.localizer.reporter.review_listeners.append(lambda r: self.verdicts.extend(r.verdicts))
         if known:
             self.localizer.set_pose(start)
         self.now = 100 * SECOND

@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ekf_localization.core.errors import MapError
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.files.map_file import load_map, read_map, write_map
 
 TWO = (Landmark(0.001, 2.8, "010"), Landmark(3.0, -4.0, "no"))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ekf_localization.core.landmark_map import Landmark, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, Wall
 from ekf_localization.files.map_file import read_map
 from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.files.saved_pose import read_saved_pose

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.files.bags.encoding import serialize
 from ekf_localization.files.bags.message_types import typestore_for
 from ekf_localization.messages.encoding import outgoing
@@ -134,8 +134,8 @@ class Rig:
         self.localizer = Localizer(landmark_map, {"set_initial_pose": True, **(values or {})})
         self.pipeline, self.frames = Pipeline(self.localizer), frames
         self.notices, self.readings = [], []
-        self.localizer.journal.notice_listeners.append(self.notices.append)
-        self.localizer.journal.review_listeners.append(
+        self.localizer.reporter.notice_listeners.append(self.notices.append)
+        self.localizer.reporter.review_listeners.append(
             lambda review: self.readings.extend(each.reading for each in review.verdicts)
         )
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from messages import samples as s
 
-from ekf_localization.core.detection import MAX_DETECTIONS
 from ekf_localization.core.errors import SettingsError
+from ekf_localization.core.measurement.detection import MAX_DETECTIONS
 from ekf_localization.messages.adapters.registry import ADAPTERS, supported_type
 
 POLAR = [("range", "f4"), ("bearing", "f4"), ("id", "i4")]

@@ -5,7 +5,7 @@ import pytest
 from messages import samples as s
 from pytest import approx
 
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 
 POLAR = [("range", "f8"), ("bearing", "f8"), ("id", "i4")]
 AT_2_1 = approx(np.array([[2, 1]]), abs=1e-3)

@@ -10,7 +10,7 @@ from pytest import approx
 from support.scene import ROOM, scan_from
 
 from ekf_localization.core.geometry import Pose, arc_end
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.messages.encoding import outgoing
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from ekf_localization.core.geometry import Pose, arc_end, compose
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.messages.odometry.wheel_names import side_of
 from ekf_localization.messages.pipeline import Pipeline
 
@@ -170,7 +170,7 @@ def test_odometry_that_we_publish_ends_at_the_robots_root():
 
 def test_publish_odom_tf_warns_without_the_wheels_model():
     localizer, notices = Localizer(s.MAP, {"publish_odom_tf": True}), []
-    localizer.journal.notice_listeners.append(notices.append)
+    localizer.reporter.notice_listeners.append(notices.append)
     Pipeline(localizer)
     assert "needs motion_model wheels" in notices[0].text
 

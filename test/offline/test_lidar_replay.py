@@ -11,8 +11,8 @@ from support.scene import ROOM, scan_from
 from benchmarks import first_scans
 from ekf_localization.cli.main import main
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.files.map_file import write_map
 from ekf_localization.messages.encoding import outgoing
 from ekf_localization.offline.analysis.findings import suspicions

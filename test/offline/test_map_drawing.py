@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.offline.drawing.map_drawing import draw_map, map_layers
 from ekf_localization.offline.drawing.svg_plot import Plot
 

@@ -7,7 +7,7 @@ import time
 import pytest
 from support.scene import LANDMARKS, SECOND, planar, seen_from, start_at, write_landmarks
 
-from ekf_localization.core.detection import Detection
+from ekf_localization.core.measurement.detection import Detection
 
 pytestmark = pytest.mark.dds
 HERE = (0.0, 0.0, 0.0)
@@ -111,7 +111,7 @@ def test_a_symmetric_map_shows_hypotheses_and_no_pose(bench):
 
 
 def test_of_a_huge_map_only_the_part_around_the_robot_is_drawn():
-    from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+    from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
     from ekf_localization.ros.localizer.map_markers import MOST_FEATURES, MOST_LABELS, MapMarkers
 
     huge = LandmarkMap(Landmark(i % 200, i // 200, i) for i in range(40_000))

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from ekf_localization.core.errors import BagError, SettingsError
-from ekf_localization.core.settings_parser import explain_unknown, parse_settings
+from ekf_localization.core.settings.parser import explain_unknown, parse_settings
 from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.ros.launch_files import localizer_frames, parameters_under, play_command
 

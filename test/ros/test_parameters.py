@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support.scene import SECOND, planar, seen_from, start_at
 
-from ekf_localization.core.settings import Settings
-from ekf_localization.core.settings_parser import table_for
+from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.core.settings.parser import table_for
 from ekf_localization.files.saved_pose import SavedPose, read_saved_pose, write_saved_pose
 
 pytestmark = pytest.mark.dds

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.sim.crowd import Crowd
 from ekf_localization.sim.lidar import Lidar
 from ekf_localization.sim.scenario import LidarSpec, PeopleSpec

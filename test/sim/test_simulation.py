@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from ekf_localization.core.geometry import Pose, between, compose
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.sim.events import DetectionEvent, OdometryEvent, ScanEvent, WheelEvent
 from ekf_localization.sim.scenario import (
     Dropout,

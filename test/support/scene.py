@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
-from ekf_localization.core.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.sim.lidar import Lidar
 from ekf_localization.sim.scenario import LidarSpec
 

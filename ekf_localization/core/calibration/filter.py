@@ -31,10 +31,10 @@ from ekf_localization.core.calibration.track import Knowledge, Track
 from ekf_localization.core.calibration.travel import Travel, exempted
 from ekf_localization.core.calibration.unscented import UnscentedLinearizer
 from ekf_localization.core.calibration.view_update import Paired, ViewUpdate
-from ekf_localization.core.detection import View
 from ekf_localization.core.geometry import ORIGIN, Pose, compose
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.motion.step import Step
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.core.verdict import ACCEPTED, OUTSIDE_GATE, Verdict
 
 # A pose from the search leaves out errors that all readings share, such as their stamps'.

@@ -9,7 +9,12 @@ from typing import NamedTuple
 from ekf_localization.core.calibration.noise import GROUP_SIZE, LASTING, Noise
 from ekf_localization.core.calibration.terms import Layout, Term
 from ekf_localization.core.calibration.track import Knowledge
-from ekf_localization.core.settings import DETECTOR_SETTINGS, SETTINGS, DetectorSettings, Settings
+from ekf_localization.core.settings.definitions import (
+    DETECTOR_SETTINGS,
+    SETTINGS,
+    DetectorSettings,
+    Settings,
+)
 
 _PER_UNIT = {"%": 100.0, "°": 180 / math.pi, "cm": 100.0, "ms": 1000.0}
 _LEAST_EVIDENCE = 5.0  # degrees of freedom

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 
 class Term(NamedTuple):

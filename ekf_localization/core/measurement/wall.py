@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose
 from ekf_localization.core.measurement.linearization import Linearization
-from ekf_localization.core.scan_features import Segment
+from ekf_localization.core.measurement.scan_features import Segment
 
 _SHORTEST = 0.05
 

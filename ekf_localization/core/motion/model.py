@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ekf_localization.core.geometry import Pose, Triple, arc_factor_slopes, arc_factors
 from ekf_localization.core.motion.step import Step
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 Control = tuple[float, ...]
 Column = tuple[float, float, float]

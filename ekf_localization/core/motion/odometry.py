@@ -13,7 +13,7 @@ from ekf_localization.core.motion.model import (
     arc_jacobian,
 )
 from ekf_localization.core.motion.step import Step
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 
 class OdometryModel(MotionModel):

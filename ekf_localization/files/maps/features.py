@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 
-from ekf_localization.core.landmark_map import Landmark, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, Wall
 from ekf_localization.files.maps.fields import (
     Ignored,
     coordinate,

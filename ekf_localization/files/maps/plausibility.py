@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.text_file import excerpt
 
 # Few detectors see a landmark from farther than this, or tell two apart that are nearer.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ekf_localization.core.landmark_map import Landmark, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, Wall
 from ekf_localization.files.format_version import check_version
 from ekf_localization.files.maps.features import Entry, read_landmarks, read_walls
 from ekf_localization.files.maps.fields import Ignored, fields_of, optional_text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ekf_localization.core.errors import MessageError
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
 from ekf_localization.messages.tf.transform import vector_of
 

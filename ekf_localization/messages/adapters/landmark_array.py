@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ekf_localization.core.detection import Detection
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
 
 

@@ -8,9 +8,9 @@ from operator import attrgetter
 from struct import Struct
 from typing import Any
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.errors import MessageError
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
 
 _CODES = dict(enumerate("bBhHiIfdqQ", start=1))

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch
 
 Adapter = Callable[[Any, DetectorSettings], list[Batch]]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ekf_localization.core.detection import MAX_DETECTIONS, Detection
 from ekf_localization.core.errors import MessageError
+from ekf_localization.core.measurement.detection import MAX_DETECTIONS, Detection
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
 from ekf_localization.messages.tf.transform import Transform, Vector
 

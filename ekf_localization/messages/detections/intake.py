@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point
 from ekf_localization.messages.detections.levelling import configured_mount, level_at, range_only
 from ekf_localization.messages.encoding.header import frame_name
@@ -15,7 +15,7 @@ from ekf_localization.messages.waiting_room import WaitingRoom
 
 class DetectionIntake:
     def __init__(self, localizer: Localizer, frames: Frames) -> None:
-        self._localizer, self._frames, self._journal = localizer, frames, localizer.journal
+        self._localizer, self._frames, self._reporter = localizer, frames, localizer.reporter
         self.waiting = WaitingRoom()
 
     def take(self, batch: Batch, detector: DetectorSettings) -> None:
@@ -23,7 +23,7 @@ class DetectionIntake:
             return
         if not batch.stamp and self.waiting.now:
             text = "detections have no stamp, and are taken to be as new as the newest odometry"
-            self._journal.once("no_stamp", text, is_warning=True)
+            self._reporter.once("no_stamp", text, is_warning=True)
             batch = batch._replace(stamp=self.waiting.now)
         self.waiting.admit(
             batch.stamp,
@@ -33,9 +33,9 @@ class DetectionIntake:
 
     def _give_up(self, batch: Batch, detector: DetectorSettings) -> None:
         if self.waiting.now is None:
-            self._journal.counts["before_odometry"] += len(batch.items)
+            self._reporter.counts["before_odometry"] += len(batch.items)
         else:
-            self._journal.drop(
+            self._reporter.drop(
                 "unknown_frame",
                 self._frames.no_mount(
                     frame_name(detector.sensor_frame_id) or batch.frame, detector
@@ -53,7 +53,7 @@ class DetectionIntake:
         base_from_sensor = configured_mount(detector, batch.frame) or batch.base_from_sensor
         if base_from_sensor is None:
             if not batch.frame:
-                self._journal.drop("unknown_frame", frames.no_mount("", detector), len(items))
+                self._reporter.drop("unknown_frame", frames.no_mount("", detector), len(items))
                 return True
             # Points in the odometry's frame make sense. Anything in the map's was put there
             # with our own estimate, and a range and bearing in either is mislabelled.
@@ -83,7 +83,7 @@ class DetectionIntake:
         return True
 
     def _refuse_world_frame(self, batch: Batch, detector: DetectorSettings) -> None:
-        self._journal.drop(
+        self._reporter.drop(
             "world_frame",
             f"dropped detections labelled with the world frame {batch.frame!r}; if they are "
             f"relative to the robot, set {detector.parameter('sensor_frame_id')} to the sensor's "

@@ -7,9 +7,9 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Point
 from ekf_localization.messages.tf.transform import Transform, Vector
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, supported_type
 from ekf_localization.messages.detections.batch import Batch, Point
 from ekf_localization.messages.encoding.header import frame_name
@@ -51,7 +51,7 @@ class TagReaders:
         owners = [each for each in readers if frame_name(each.sensor_frame_id) == camera]
         if not owners:
             text = f"ignored tags seen from {camera!r}, which is no detector's sensor_frame_id"
-            self._localizer.journal.warn("tag_camera", text)
+            self._localizer.reporter.warn("tag_camera", text)
         return owners
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.measurement.detection import Detection
 from ekf_localization.scan.scan import Scan
 
 Fields = dict[str, Any]

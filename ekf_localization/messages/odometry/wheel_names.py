@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 LEFT, RIGHT = "left", "right"
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")

@@ -35,7 +35,7 @@ class WheelOdometry:
     """Several wheels on one side are averaged, and each may come in a message of its own."""
 
     def __init__(self, localizer: Localizer) -> None:
-        self._localizer, self._journal = localizer, localizer.journal
+        self._localizer, self._reporter = localizer, localizer.reporter
         self.pose = ORIGIN
         self._wheels: dict[str, _Wheel] = {}
         self._first: tuple[int, str] | None = None
@@ -85,7 +85,7 @@ class WheelOdometry:
         """False if the message is to be dropped."""
         if not (abs(joint.position) < _LARGEST or self._is_sane_rate(joint.velocity)):
             text = f"dropped joint states: {joint.name!r:.80} has no sound position or velocity"
-            self._journal.drop("odometry_invalid", text)
+            self._reporter.drop("odometry_invalid", text)
             return False
         wheel = self._wheels.get(joint.name)
         if wheel is None:
@@ -95,7 +95,7 @@ class WheelOdometry:
             text = (
                 f"skipped joint states stamped {(stamp - wheel.stamp) / 1e9:+.3f} s from the last"
             )
-            self._journal.drop("odometry_out_of_order", text)
+            self._reporter.drop("odometry_out_of_order", text)
             return False
         is_same_timeline = 0 <= stamp - wheel.stamp <= _MOST_AHEAD
         if is_same_timeline:
@@ -105,7 +105,7 @@ class WheelOdometry:
         wheel.travel = (wheel.travel or 0.0) + roll.metres
         if roll.is_guess and is_same_timeline:
             text = f"the count of {joint.name!r:.80} jumped, as after a restart; the map pose holds"
-            self._journal.drop("odometry_jump", text)
+            self._reporter.drop("odometry_jump", text)
             self._localizer.doubt_next_odometry()
         elif roll.is_guess:
             # Another run, and not a clock that was set: the localizer tells them apart by the jump.

@@ -20,7 +20,7 @@ _MOST_TILT = 0.1
 
 class ScanIntake:
     def __init__(self, localizer: Localizer, frames: Frames, reader: ScanReader) -> None:
-        self._localizer, self._journal = localizer, localizer.journal
+        self._localizer, self._reporter = localizer, localizer.reporter
         self._frames, self._reader = frames, reader
         self.waiting = WaitingRoom()
 
@@ -33,7 +33,7 @@ class ScanIntake:
             return
         if not stamp and self.waiting.now:
             text = "scans have no stamp, and are taken to be as new as the newest odometry"
-            self._journal.once("no_scan_stamp", text, is_warning=True)
+            self._reporter.once("no_scan_stamp", text, is_warning=True)
             stamp = self.waiting.now
         override = self._localizer.settings.scanner.sensor_frame_id
         frame = frame_name(override or message.header.frame_id)
@@ -75,10 +75,10 @@ class ScanIntake:
     def _drop(self, why: str) -> None:
         # A lidar that nobody asked for is not worth a warning.
         if self._reader.is_called_for:
-            self._journal.drop("scan_dropped", f"dropped a scan: {why}")
+            self._reporter.drop("scan_dropped", f"dropped a scan: {why}")
         else:
-            self._journal.counts["scan_dropped"] += 1
-            self._journal.once("scan_dropped", f"dropped a scan: {why}")
+            self._reporter.counts["scan_dropped"] += 1
+            self._reporter.once("scan_dropped", f"dropped a scan: {why}")
 
 
 def scan_of(message: Any) -> Scan:

@@ -7,8 +7,8 @@ import dataclasses
 import numpy as np
 
 from ekf_localization.core.geometry import Pose, arc_end, compose
-from ekf_localization.core.landmark_map import LandmarkMap
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
 from ekf_localization.scan.scan import Scan
@@ -49,7 +49,7 @@ class ScanReader:
 
     def note_odometry(self, stamp: int, pose: Pose) -> None:
         """Call with each pose that the localizer has taken."""
-        counts = self._localizer.journal.counts
+        counts = self._localizer.reporter.counts
         jumps = counts.get("odometry_jump", 0) + counts.get("time_jump", 0)
         if jumps != self._jumps:
             self._jumps = jumps
@@ -82,7 +82,7 @@ class ScanReader:
             self._first_stamp = stamp
         if abs(stamp - self._first_stamp) < _HEAD_START:
             return False
-        self._localizer.journal.once(
+        self._localizer.reporter.once(
             "scan_by_default",
             "no detector has spoken, so the map's landmarks are sought in the scans, as poles or "
             "reflectors; if they are tags, set use_scan to false",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ekf_localization.core.journal import Journal
-from ekf_localization.core.settings import DetectorSettings, Settings
+from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform import IDENTITY, Transform
 from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer
@@ -19,8 +19,8 @@ _END_OF_TIME = (2**31 - 1) * 1_000_000_000
 
 
 class Frames:
-    def __init__(self, buffer: TransformBuffer, journal: Journal) -> None:
-        self.buffer, self._journal = buffer, journal
+    def __init__(self, buffer: TransformBuffer, reporter: Reporter) -> None:
+        self.buffer, self._reporter = buffer, reporter
         self.world = self.odom = self.base = ""
         self._unreached: set[str] = set()
         self._odometry_frames: tuple[str, str] | None = None  # as its last message wrote them
@@ -39,7 +39,7 @@ class Frames:
             self.base = frame_name(settings.base_frame_id) or "base_link"
         if map_frame and frame_name(map_frame) != self.world:
             text = f"the map file says frame {map_frame!r}; global_frame_id {self.world!r} is used"
-            self._journal.warn("map_frame", text)
+            self._reporter.warn("map_frame", text)
         self._name_odometry_frames()
 
     def learn_from(self, odometry: Any) -> None:
@@ -55,7 +55,7 @@ class Frames:
         self.odom = frame_name(self._settings.odom_frame_id) or parent or "odom"
         self.base = frame_name(self._settings.base_frame_id) or child or "base_link"
         if self.odom == self.world:
-            self._journal.once(
+            self._reporter.once(
                 "odom_is_world",
                 f"the odometry is in the map's own frame {self.world!r}, so no transform can be "
                 "published; set odom_frame_id or global_frame_id",
@@ -65,7 +65,7 @@ class Frames:
             text = (
                 f"the odometry's frame is {parent!r}; it is taken to be odom_frame_id {self.odom!r}"
             )
-            self._journal.once("odom_frame", text, is_warning=True)
+            self._reporter.once("odom_frame", text, is_warning=True)
 
     def learn_from_static(self, links: Iterable[Link]) -> None:
         """Call once they are in the buffer."""
@@ -94,7 +94,7 @@ class Frames:
         )
         if prefix == base_prefix and {name, base_name} == _SAME_IN_THE_PLANE:
             text = f"no transform between {frame} and {self.base}: taken as the same planar pose"
-            self._journal.once("same_base", text)
+            self._reporter.once("same_base", text)
             return IDENTITY
         return self._by_way_of_twin(frame, stamp, base_prefix, base_name)
 

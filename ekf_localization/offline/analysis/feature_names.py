@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ekf_localization.core.landmark_map import Landmark, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, Wall
 
 
 def kind_of(feature: Landmark | Wall) -> str:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.offline.analysis.feature_names import kind_of, place_of
 from ekf_localization.offline.analysis.innovation_log import InnovationLog

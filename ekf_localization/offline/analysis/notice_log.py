@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ekf_localization.core.journal import Notice
+from ekf_localization.core.monitor.reporter import Notice
 
 _MOST_KINDS = 100
 _LONGEST_TEXT = 1000

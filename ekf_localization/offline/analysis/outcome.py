@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.offline.analysis import scoring
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import Entry

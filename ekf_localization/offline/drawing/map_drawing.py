@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.offline.drawing import svg
 from ekf_localization.offline.drawing.grid_drawing import grid_layer, occupied_extent
 from ekf_localization.offline.drawing.svg_plot import Plot

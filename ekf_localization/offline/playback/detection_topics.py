@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
-from ekf_localization.core.detection import Detection
 from ekf_localization.core.errors import BagError, MessageError, SettingsError
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.files.bag_reader import BagReader, Topic, Undecodable
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
 from ekf_localization.messages.detections.batch import TooManyDetections

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from ekf_localization.core.errors import BagError
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.files.bag_reader import BagReader, Topic
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.offline.playback.detection_topics import DetectionTopics

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.setting_table import Setting
-from ekf_localization.core.settings_parser import (
+from ekf_localization.core.settings.parser import (
     detector_names,
     explain_unknown,
     parse_settings,
     table_for,
 )
+from ekf_localization.core.settings.table import Setting
 from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.messages.adapters.registry import supported_type
 

@@ -37,7 +37,7 @@ class Player:
                 on_progress(count / total)
             if isinstance(message, Undecodable):
                 text = f"dropped a message on {topic}: {message.reason}"
-                pipeline.localizer.journal.drop("malformed_message", text)
+                pipeline.localizer.reporter.drop("malformed_message", text)
             elif topic != odometry:
                 handlers[topic](message)
             elif (estimate := move(message)) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.settings import DetectorSettings
+from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
@@ -80,11 +80,11 @@ class DetectorInput:
                 _installed(type_name),
                 self.settings.landmark_topic,
                 self._on_message,
-                self._pipeline.localizer.journal,
+                self._pipeline.localizer.reporter,
             )
             news = f"reading {type_name} from {self.traffic.topic}"
         self.type_name = type_name
-        self._pipeline.localizer.journal.inform(f"reading {self.settings.name}", news)
+        self._pipeline.localizer.reporter.inform(f"reading {self.settings.name}", news)
 
     def _on_message(self, message: Any) -> None:
         self._pipeline.on_detections(message, self.type_name, self.settings.name)

@@ -11,7 +11,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from ekf_localization.core.estimate import LOST, Estimate
-from ekf_localization.core.journal import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
 from ekf_localization.core.verdict import ACCEPTED, Review
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
@@ -38,7 +38,7 @@ class Diagnostics:
         self._health = Health(self._node, pipeline, inputs)
         self._publisher = endpoints.publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
         self._reviews: deque[Review] = deque(maxlen=_RECENT_VIEWS)
-        self._localizer.journal.review_listeners.append(self._reviews.append)
+        self._localizer.reporter.review_listeners.append(self._reviews.append)
         self._speak_from = time.monotonic() + _QUIET_START_SECONDS
         self._told: dict[tuple[str, str], float] = {}
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os.path
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.landmark_map import LandmarkMap
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.files.map_file import read_map
 from ekf_localization.ros.runtime.log import Log
 

@@ -9,7 +9,7 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.files.text_file import printable
 from ekf_localization.ros.localizer.shapes import Place, Style
 

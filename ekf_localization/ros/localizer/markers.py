@@ -48,10 +48,10 @@ class Markers:
         if endpoints.node.resolve_topic_name(topic) in inputs:
             topic = "~/markers"
             text = f"a detector publishes on `markers`, so the localizer's own go to {topic}"
-            self._localizer.journal.inform("markers", text)
+            self._localizer.reporter.inform("markers", text)
         self._publisher = endpoints.publisher(MarkerArray, topic, _QUEUE_DEPTH)
         self._reviews: dict[int, Review] = {}
-        self._localizer.journal.review_listeners.append(self._remember)
+        self._localizer.reporter.review_listeners.append(self._remember)
         self._map: MapMarkers | None = None
         self._map_due = -math.inf
         self._watchers = 0

@@ -9,14 +9,14 @@ from typing import Any
 from rcl_interfaces.msg import SetParametersResult
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.setting_table import Setting
-from ekf_localization.core.settings import SETTINGS, Settings
-from ekf_localization.core.settings_parser import (
+from ekf_localization.core.settings.definitions import SETTINGS, Settings
+from ekf_localization.core.settings.parser import (
     detector_names,
     explain_unknown,
     parse_settings,
     table_for,
 )
+from ekf_localization.core.settings.table import Setting
 from ekf_localization.ros.runtime.declarations import declare
 from ekf_localization.ros.runtime.log import Log
 

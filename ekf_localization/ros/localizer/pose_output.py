@@ -58,8 +58,8 @@ class PoseOutput:
         self._trail.add(stamp, estimate.pose)
         if estimate.status != self._status:
             self._status = status = estimate.status
-            journal = self._localizer.journal
-            tell = journal.warn if status == LOST else journal.inform
+            reporter = self._localizer.reporter
+            tell = reporter.warn if status == LOST else reporter.inform
             tell(status, _STATUS_NEWS[status].format(*estimate.pose))
 
     def publish_odometry(self, stamp: int, pose: Pose) -> None:

@@ -53,7 +53,7 @@ class ScanInput:
                 LaserScan, self._topic, self._on_message, ANY_PUBLISHER
             )
         except SettingsError as error:
-            self._pipeline.localizer.journal.once("scan_topic", str(error), is_warning=True)
+            self._pipeline.localizer.reporter.once("scan_topic", str(error), is_warning=True)
 
     def _on_message(self, message: Any) -> None:
         self._pipeline.on_scan(message)

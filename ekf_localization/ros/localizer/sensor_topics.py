@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
 
-from ekf_localization.core.journal import Journal
+from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.messages.encoding import wire
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints
 
@@ -17,7 +17,7 @@ _READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud}
 
 
 def subscribe_to_sensor(
-    endpoints: Endpoints, kind: Any, topic: str, take: Callable[[Any], object], journal: Journal
+    endpoints: Endpoints, kind: Any, topic: str, take: Callable[[Any], object], reporter: Reporter
 ) -> Any:
     if kind not in _READERS:
         return endpoints.subscribe(kind, topic, take, ANY_PUBLISHER)
@@ -31,7 +31,7 @@ def subscribe_to_sensor(
                 message = deserialize_message(data, kind)
             except RuntimeError:
                 text = f"dropped a message on {topic}: it is no {kind.__name__}"
-                journal.drop("malformed_message", text)
+                reporter.drop("malformed_message", text)
                 return
         take(message)
 

@@ -11,7 +11,7 @@ from sensor_msgs.msg import JointState
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.commands import Commands
 from ekf_localization.ros.localizer.detector_input import DetectorInput
@@ -36,7 +36,7 @@ _SLOW_SECONDS = 1.0
 class Session:
     def __init__(self, node: Any, settings: Settings, log: Log) -> None:
         localizer = Localizer(load_configured_map(settings, log), settings)
-        localizer.journal.notice_listeners.append(log.notice)
+        localizer.reporter.notice_listeners.append(log.notice)
         self.pipeline = Pipeline(localizer, create_buffer())
         self._endpoints = Endpoints(node)
         self._keeper = PoseKeeper(self.pipeline, log)
@@ -75,7 +75,7 @@ class Session:
 
     def _subscribe_to_motion(self, endpoints: Endpoints, settings: Settings) -> None:
         pipeline = self.pipeline
-        subscribe = partial(subscribe_to_sensor, endpoints, journal=pipeline.localizer.journal)
+        subscribe = partial(subscribe_to_sensor, endpoints, reporter=pipeline.localizer.reporter)
         if pipeline.wheels is None:
             subscribe(Odometry, settings.odom_topic, self._on_odometry)
             return

@@ -8,7 +8,7 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.setting_table import Setting, table_of
+from ekf_localization.core.settings.table import Setting, table_of
 
 
 def given_parameters(node: Any) -> dict[str, object]:

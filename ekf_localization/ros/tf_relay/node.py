@@ -12,7 +12,7 @@ from typing import Any
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
-from ekf_localization.core.setting_table import setting
+from ekf_localization.core.settings.table import setting
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.ros.runtime.declarations import read_fixed_settings
 from ekf_localization.ros.runtime.endpoints import (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ekf_localization.core.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.scan.grid.blobs import Blob, find_blobs
 from ekf_localization.scan.grid.faces import faces_of
 from ekf_localization.scan.grid.occupancy import OccupancyGrid

@@ -3,7 +3,7 @@
 import pytest
 from core.world import miss, scenario, simulate
 
-from ekf_localization.core.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.sim.scenario import LidarSpec, OdometrySpec, RobotSpec, Scenario, SensorSpec
 
 CORRIDOR = Scenario(

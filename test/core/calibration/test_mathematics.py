@@ -14,12 +14,12 @@ from ekf_localization.core.calibration.state import State
 from ekf_localization.core.calibration.travel import NOISE_PARTS, Travel
 from ekf_localization.core.calibration.unscented import unscented
 from ekf_localization.core.geometry import arc_end
-from ekf_localization.core.landmark_map import Wall
+from ekf_localization.core.maps.landmark_map import Wall
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.motion.model import OdometryChange
 from ekf_localization.core.motion.odometry import OdometryModel
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 POSE, MOUNT = Pose(1, -2, 0.3), Pose(0.4, -0.2, 0.7)
 MOVES = [(0.3, 0, 0), (0.2, 0.05, 0.3), (0, 0, -0.4), (-0.2, 0, 0.1), (0.01, 0, 1e-9)]

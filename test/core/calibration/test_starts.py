@@ -8,9 +8,9 @@ from ekf_localization import Landmark, LandmarkMap, Pose
 from ekf_localization.core.association import Associator
 from ekf_localization.core.belief import Belief, diagonal
 from ekf_localization.core.calibration.filter import CalibratingFilter
-from ekf_localization.core.detection import View
+from ekf_localization.core.measurement.detection import View
 from ekf_localization.core.measurement.point import PointReading
-from ekf_localization.core.settings import Settings
+from ekf_localization.core.settings.definitions import Settings
 
 AHEAD = LandmarkMap(
     Landmark(x, y, number)

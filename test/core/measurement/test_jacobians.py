@@ -5,7 +5,7 @@ import pytest
 from core.world import segment, sighting, slopes
 
 from ekf_localization import Landmark, Pose
-from ekf_localization.core.landmark_map import Wall
+from ekf_localization.core.maps.landmark_map import Wall
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.wall import WallReading
 

@@ -8,7 +8,7 @@ from ekf_localization.core.belief import Belief, as_matrix, from_matrix
 from ekf_localization.core.geometry import compose
 from ekf_localization.core.motion.model import OdometryChange
 from ekf_localization.core.motion.registry import MOTION_MODELS
-from ekf_localization.core.settings_parser import parse_settings
+from ekf_localization.core.settings.parser import parse_settings
 
 # The series give way to the closed forms at a turn of 1e-3.
 every_turn = pytest.mark.parametrize("turn", [0.0, 1e-12, -1e-6, 0.999e-3, 1.001e-3, 0.3, -2.5])

@@ -1,0 +1,1 @@
+"""Puts odometry and views in time order, and rewinds for late ones."""

@@ -1,0 +1,151 @@
+"""Puts odometry and views on the timeline, and begins a new one when time jumps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ekf_localization.core.belief import Belief
+from ekf_localization.core.geometry import Triple
+from ekf_localization.core.history.odometry_guard import OdometryGuard, OdometrySample, Timing
+from ekf_localization.core.history.timeline import Timeline
+from ekf_localization.core.history.view_queue import ViewQueue
+from ekf_localization.core.measurement.detection import View
+from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.motion.registry import MOTION_MODELS
+from ekf_localization.core.motion.steadier import Steadier
+from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.core.situation import Situation
+from ekf_localization.core.supervisor import Supervisor
+from ekf_localization.core.verdict import Review
+
+
+class Sequencer:
+    """There is no `timeline` until the first odometry, which is given the pose `start`."""
+
+    def __init__(
+        self, reporter: Reporter, supervisor: Supervisor, settings: Settings, start: Belief | None
+    ) -> None:
+        self.start = start
+        self.timeline: Timeline[Situation] | None = None
+        self.guard: OdometryGuard | None = None
+        self.steadier = Steadier()
+        self.next_is_guess = False
+        self._reporter, self._queue = reporter, ViewQueue(reporter)
+        self.configure(supervisor, settings)
+
+    def configure(self, supervisor: Supervisor, settings: Settings) -> None:
+        self._supervisor, self._settings = supervisor, settings
+        self._motion = MOTION_MODELS[settings.motion_model](settings)
+        if self.timeline is not None:
+            self.timeline.process = supervisor
+
+    def add_odometry(self, sample: OdometrySample) -> bool:
+        """Whether it was used."""
+        guard = self.guard
+        if guard is None:
+            self._begin_afresh(sample)
+        elif guard.is_next(sample):
+            self._move(sample)
+        elif (timing := guard.timing_of(sample, self._settings)) is Timing.STRAY:
+            offset = (sample.stamp - guard.last.stamp) / 1e9
+            text = f"skipped odometry stamped {offset:+.3f} s from the one before"
+            self._reporter.drop("odometry_out_of_order", text)
+            return False
+        else:
+            self._change_timeline(timing, guard, sample)
+        return True
+
+    def add_view(self, view: View) -> None:
+        trusted = self.timeline and self.timeline.state.trusted
+        if trusted and (delay := self._supervisor.estimator.delay(trusted, view.detector)):
+            view = View(view.stamp + delay, view.detector, view.readings, delay)
+        self._place(view)
+
+    def _place(self, view: View) -> None:
+        timeline = self.timeline
+        if timeline is None or view.stamp > timeline.now:
+            self._queue.hold(view)
+        elif view.stamp < timeline.now - timeline.span:
+            self._queue.drop_late(view, timeline.now)
+        elif view.stamp < timeline.oldest:
+            self._queue.drop_early(view)
+        else:
+            before = timeline.state
+            self._report([timeline.insert(view)], before, timeline.state)
+
+    def _begin_afresh(self, sample: OdometrySample) -> None:
+        self._begin(sample, self._supervisor.begin(self.start, sample.stamp))
+
+    def _begin(self, sample: OdometrySample, situation: Situation) -> None:
+        span = round(self._settings.history_duration * 1e9)
+        self.guard, self.steadier = OdometryGuard(sample), Steadier()
+        self.timeline = Timeline(self._supervisor, sample.stamp, situation, span)
+        for view in self._queue.due(sample.stamp):
+            if view.stamp < sample.stamp:
+                self._queue.drop_early(view)
+            else:
+                self._place(view)
+
+    def _change_timeline(
+        self, timing: Timing, guard: OdometryGuard, sample: OdometrySample
+    ) -> None:
+        assert self.timeline is not None
+        first = sample
+        if timing is not Timing.RESTART:
+            first = guard.stray or sample
+            self._reporter.counts["odometry_out_of_order"] -= 1
+        action = "the pose is kept" if timing is Timing.CLOCK_SET else "starting afresh"
+        seconds = (first.stamp - guard.last.stamp) / 1e9
+        text = f"time jumped by {seconds:+.1f} s: history cleared, {action}"
+        self._reporter.drop("time_jump", text)
+        self._queue.rescue_from(first.stamp)
+        if timing is Timing.CLOCK_SET:
+            # The robot moved on across the jump: put the last pose one interval before it.
+            last = OdometrySample(2 * first.stamp - sample.stamp, guard.last.pose)
+            self._begin(last, self._supervisor.rebased(self.timeline.state, last.stamp))
+            self._move(first)
+        else:
+            self._begin_afresh(first)
+        if first is not sample:
+            self._move(sample)
+
+    def _move(self, sample: OdometrySample) -> None:
+        guard, timeline, settings = self.guard, self.timeline, self._settings
+        assert guard is not None and timeline is not None
+        last, doubt = guard.last, None
+        if self.next_is_guess:
+            self.next_is_guess, doubt = False, guard.doubt(last.stamp, sample.stamp, settings)
+        change = guard.accept(sample, settings)
+        if change is None:
+            step = guard.doubt(last.stamp, sample.stamp, settings)
+            self._reporter.drop(
+                "odometry_jump",
+                f"odometry jumped from {_rounded(last.pose)} to {_rounded(sample.pose)}, as after "
+                "a restart; the map pose holds. If the robot is that fast, raise max_speed",
+            )
+        else:
+            step = self._motion.step(change)
+            if settings.calibrate:
+                step.steady = self.steadier.velocity(step)
+            if doubt and step.start + 1 < step.end:
+                # In a step of its own, or the noise learnt for sound odometry would scale it.
+                doubt.end = step.start = step.start + 1
+                timeline.extend(doubt, ())
+        before = timeline.state
+        if reviews := timeline.extend(step, self._queue.due(sample.stamp)):
+            self._report(reviews, before, timeline.state)
+
+    def _report(self, reviews: Sequence[Review], before: Situation, after: Situation) -> None:
+        for review in reviews:
+            self._reporter.review(review)
+        if after.times_found <= before.times_found:
+            return
+        place = _rounded(self._supervisor.estimator.pose(after.track))
+        if before.track is None:
+            self._reporter.inform("found", f"found the pose: {place}")
+        else:
+            self._reporter.drop("relocalized", f"the pose was lost, and is found again at {place}")
+
+
+def _rounded(pose: Triple) -> str:
+    return "({:.2f}, {:.2f}, {:.2f})".format(*pose)

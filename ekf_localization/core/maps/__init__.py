@@ -1,0 +1,1 @@
+"""Landmarks and walls, and their indexes."""

@@ -1,0 +1,143 @@
+"""The map: what is where, and how to find it by id or by place."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ekf_localization.core.errors import MapError
+from ekf_localization.core.maps.spatial_index import SpatialIndex
+from ekf_localization.core.maps.wall_index import WallIndex
+
+# Above any UTM coordinate, and small enough that a float still resolves micrometres.
+MAX_COORDINATE = 1e8
+_LIDAR_TYPES = ("pole", "reflector")
+
+
+@dataclass(frozen=True, slots=True)
+class Landmark:
+    """A point in the map, in metres. An integer id is kept as its text."""
+
+    x: float
+    y: float
+    id: str | int | None = None
+    z: float | None = None
+    radius: float = 0.0
+    type: str | None = None
+    sigma: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.id is not None and not isinstance(self.id, str):
+            object.__setattr__(self, "id", str(self.id))
+
+
+@dataclass(frozen=True, slots=True)
+class Wall:
+    """A straight stretch of wall between two points.
+
+    `side` is where it can be seen from, going from start to end: `left`, `right`, or None
+    for both. `sigma` is how far its ends may be from where the map says.
+    """
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    id: str | None = None
+    side: str | None = None
+    sigma: float = 0.0
+
+
+class LandmarkMap:
+    """Landmarks and walls in one frame. It is not changed once built."""
+
+    def __init__(
+        self,
+        landmarks: Iterable[Landmark] = (),
+        *,
+        walls: Iterable[Wall] = (),
+        frame_id: str | None = None,
+    ) -> None:
+        self.landmarks = tuple(landmarks)
+        self.walls = tuple(walls)
+        self.frame_id = frame_id
+        self._by_id: dict[str, list[int]] = {}
+        self._by_number: dict[str, list[int]] = {}
+        for index, landmark in enumerate(self.landmarks):
+            _check(landmark, index)
+            if landmark.id is not None:
+                text = str(landmark.id)
+                self._by_id.setdefault(text, []).append(index)
+                number = _number_in(text)
+                if number is not None and number != text:
+                    self._by_number.setdefault(number, []).append(index)
+        self.positions = np.array([(each.x, each.y) for each in self.landmarks]).reshape(-1, 2)
+        self.index = SpatialIndex(self.positions)
+        self.anonymous = np.array([each.id is None for each in self.landmarks], dtype=bool)
+        self.has_anonymous = bool(self.anonymous.any())
+        self.sigmas = np.array([each.sigma for each in self.landmarks], dtype=float)
+        self.largest_sigma = float(self.sigmas.max(initial=0.0))
+        self.radii = np.array([each.radius for each in self.landmarks], dtype=float)
+        for index, wall in enumerate(self.walls):
+            _check_wall(wall, index)
+        self.wall_index = WallIndex(self.walls)
+        # One numbering for both kinds: the walls come after the landmarks.
+        self.features: tuple[Landmark | Wall, ...] = self.landmarks + self.walls
+        typed = [(each.type or "").lower() in _LIDAR_TYPES for each in self.landmarks]
+        marked = np.array(typed, dtype=bool) | (self.radii > 0)
+        self.is_for_lidar = bool(self.walls) or bool(marked.any())
+        # In a map of bare points, any may be a pole.
+        self.in_scans = marked | (not self.is_for_lidar)
+        corners = np.concatenate((self.positions, self.wall_index.starts, self.wall_index.ends))
+        self.extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(2)
+
+    @property
+    def id_count(self) -> int:
+        return len(self._by_id)
+
+    def indices_with_id(self, wanted: str) -> list[int]:
+        """Find landmarks by the id that a detector gives.
+
+        The exact text wins. Failing that the numbers are compared, so that a detector's
+        `10` finds `010`, and its `tag36h11:10` finds `10`.
+        """
+        exact = self._by_id.get(wanted)
+        if exact is not None:
+            return exact
+        number = _number_in(wanted)
+        if number is None:
+            return []
+        family = wanted.rpartition(":")[0]
+        return self._by_id.get(number) or [
+            index
+            for index in self._by_number.get(number, ())
+            if not family or str(self.landmarks[index].id).rpartition(":")[0] in ("", family)
+        ]
+
+
+def _number_in(text: str) -> str | None:
+    """The digits of `010` or `family:10`, without leading zeros."""
+    digits = text.rpartition(":")[2]
+    return (digits.lstrip("0") or "0") if digits.isascii() and digits.isdigit() else None
+
+
+def _check_wall(wall: Wall, index: int) -> None:
+    placed = all(abs(value) <= MAX_COORDINATE for value in (*wall.start, *wall.end))
+    sound = 0 <= wall.sigma < math.inf and wall.side in (None, "left", "right")
+    if not (placed and sound and math.dist(wall.start, wall.end) > 0):
+        raise MapError(
+            f"wall {index + 1} needs two different ends, a side and a sigma in range: {wall}"
+        )
+
+
+def _check(landmark: Landmark, index: int) -> None:
+    placed = all(
+        abs(value) <= MAX_COORDINATE for value in (landmark.x, landmark.y, landmark.z or 0)
+    )
+    if placed and 0 <= landmark.sigma < math.inf and 0 <= landmark.radius < math.inf:
+        return
+    raise MapError(
+        f"landmark {index + 1} needs coordinates within ±{MAX_COORDINATE:g} m and a finite "
+        f"sigma and radius that are not negative: {landmark}"
+    )

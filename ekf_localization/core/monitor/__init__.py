@@ -1,0 +1,1 @@
+"""Tests the filter against its sensors, and decides the status."""

@@ -1,0 +1,79 @@
+"""Counts of what was used and dropped, and things that the user should be told."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ekf_localization.core.verdict import Review
+
+# Every count, in a user's words. The first group counts detections, the second messages.
+DETECTION_OUTCOMES = {
+    "accepted": "used to correct the pose",
+    "gathered": "used to search for the pose",
+    "outside_gate": "too far from where its landmark should be",
+    "unknown_id": "its id is not in the map",
+    "no_match": "no id, and no landmark where it points",
+    "ambiguous": "could be either of two landmarks, or clutter",
+    "surplus": "more in one message than are worth pairing",
+    "invalid": "not a finite, positive range and a finite bearing",
+    "too_late": "older than the history kept",
+    "before_odometry": "older than the first odometry or the pose last set",
+    "ahead_of_odometry": "no odometry came for its stamp",
+    "unknown_frame": "no transform from its frame to the robot",
+    "world_frame": "labelled with a world frame",
+}
+MESSAGE_FAULTS = {
+    "malformed_message": "could not be read",
+    "too_many_detections": "more detections than the limit",
+    "scan_dropped": "a scan with no sound angles, or no level mount",
+    "odometry_invalid": "odometry that is not finite, or absurd",
+    "odometry_out_of_order": "odometry whose stamp did not advance",
+    "odometry_jump": "odometry that jumped, as after a restart",
+    "relocalized": "the pose was lost, and found somewhere else",
+    "time_jump": "time went back",
+    "initial_pose_refused": "a start pose that could not be used",
+}
+
+
+class Notice(NamedTuple):
+    key: str  # the same for notices of one kind, so that a log can throttle them
+    text: str
+    is_warning: bool
+
+
+class Reporter:
+    """Whoever runs the localizer listens here; the core itself writes nowhere."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.notice_listeners: list[Callable[[Notice], None]] = []
+        self.review_listeners: list[Callable[[Review], None]] = []
+        self._said: set[str] = set()
+
+    def drop(self, reason: str, text: str, count: int = 1) -> None:
+        self.counts[reason] += count
+        self.warn(reason, text)
+
+    def warn(self, key: str, text: str) -> None:
+        self._tell(Notice(key, text, True))
+
+    def inform(self, key: str, text: str) -> None:
+        self._tell(Notice(key, text, False))
+
+    def once(self, key: str, text: str, *, is_warning: bool = False) -> None:
+        if key not in self._said:
+            self._said.add(key)
+            self._tell(Notice(key, text, is_warning))
+
+    def review(self, review: Review) -> None:
+        counts = self.counts
+        for verdict in review.verdicts:
+            counts[verdict.outcome] += 1
+        for listener in self.review_listeners:
+            listener(review)
+
+    def _tell(self, notice: Notice) -> None:
+        for listener in self.notice_listeners:
+            listener(notice)

@@ -1,0 +1,141 @@
+"""From named values, as ROS parameters, files and `--set` give them, to `Settings`."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ekf_localization.core.errors import SettingsError
+from ekf_localization.core.settings.definitions import (
+    DETECTOR_SETTINGS,
+    SCANNER,
+    SCANNER_SETTINGS,
+    SETTINGS,
+    DetectorSettings,
+    Settings,
+)
+from ekf_localization.core.settings.table import Setting
+
+MAX_DETECTORS = 16
+_DETECTOR_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+# What ROS itself reads from any node's parameters.
+_ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
+_AMCL_NOISE = re.compile(r"alpha[1-5]")
+_AMCL_ONLY = re.compile(
+    r"(beam_skip|laser|recovery_alpha|update_min|pf|z)_\w+|(min|max)_particles|max_beams"
+    r"|do_beamskip|lambda_short|sigma_hit|resample_interval|robot_model_type|save_pose_rate"
+    r"|map_topic|first_map_only|always_reset_initial_pose|initial_pose\.z|freespace_downsampling"
+)
+
+
+def detector_names(values: Mapping[str, object]) -> tuple[str, ...]:
+    names: tuple[str, ...] = SETTINGS["detectors"].parse(values.get("detectors", ()))
+    if len(names) > MAX_DETECTORS:
+        raise SettingsError(f"detectors names {len(names)}; the limit is {MAX_DETECTORS}")
+    for name in names:
+        if not _DETECTOR_NAME.fullmatch(name) or names.count(name) > 1:
+            raise SettingsError(
+                f"detectors: {name!r} must be a name of letters, digits and _, given once"
+            )
+    if SCANNER.name in names:
+        raise SettingsError(f"detectors: the name {SCANNER.name} is the lidar's; choose another")
+    return names
+
+
+def table_for(detectors: Iterable[str] = ()) -> dict[str, Setting]:
+    """Every setting there is with these detectors. Theirs are unset until given."""
+    table = {
+        **SETTINGS,
+        **DETECTOR_SETTINGS,
+        **{row.name: row for row in SCANNER_SETTINGS.values()},
+    }
+    for detector in detectors:
+        for row in DETECTOR_SETTINGS.values():
+            name = f"{detector}.{row.name}"
+            table[name] = dataclasses.replace(row, name=name, default=None)
+    return table
+
+
+def parse_settings(values: Mapping[str, object]) -> Settings:
+    """Check the values that are settings. `explain_unknown` speaks for the others."""
+    names = detector_names(values)
+    table = table_for(names)
+    parsed = {
+        name: table[name].parse(value)
+        for name, value in values.items()
+        if name in table and value is not None
+    }
+
+    def given(rows: Mapping[str, Setting], prefix: str = "") -> dict[str, Any]:
+        return {
+            row.attribute: parsed[prefix + name]
+            for name, row in rows.items()
+            if prefix + name in parsed
+        }
+
+    shared = DetectorSettings(**given(DETECTOR_SETTINGS))
+    detectors = tuple(
+        dataclasses.replace(shared, name=name, **given(DETECTOR_SETTINGS, f"{name}."))
+        for name in names
+    )
+    _refuse_shared_topics(detectors)
+    scanner = dataclasses.replace(SCANNER, **given(SCANNER_SETTINGS, f"{SCANNER.name}."))
+    settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), scanner=scanner)
+    _refuse_unknown_terms(settings.fixed_terms, table)
+    if settings.motion_model == "wheels" and not (
+        settings.wheel_radius and settings.wheel_separation
+    ):
+        raise SettingsError(
+            "motion_model wheels needs wheel_radius and wheel_separation, in metres"
+        )
+    return settings
+
+
+def explain_unknown(values: Mapping[str, object]) -> dict[str, str]:
+    """For each name that is no setting, a sentence that helps."""
+    known = table_for(detector_names(values))
+    return {
+        name: _explain(name, known)
+        for name in values
+        if name not in known and not _ROS_OWN.fullmatch(name)
+    }
+
+
+def _explain(name: str, known: Mapping[str, Setting]) -> str:
+    if _AMCL_NOISE.fullmatch(name):
+        return (
+            f"{name} is AMCL's, whose noise law is not used here; odometry noise is "
+            "forward_sigma_per_metre, turn_sigma_per_radian and their like"
+        )
+    if _AMCL_ONLY.fullmatch(name):
+        return f"{name} is AMCL's, and has no meaning here"
+    prefix, _, rest = name.partition(".")
+    if rest in DETECTOR_SETTINGS and prefix != SCANNER.name:
+        return f"{name} is for the detector {prefix!r}, which `detectors` does not list"
+    nearest = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.5)
+    return f"{name} is not a parameter" + (f"; did you mean {nearest[0]}?" if nearest else "")
+
+
+def _refuse_unknown_terms(fixed: tuple[str, ...], table: Mapping[str, Setting]) -> None:
+    terms = [name.removeprefix("calibration.") for name in table if name.startswith("calibration.")]
+    terms.remove("fixed")
+    for name in fixed:
+        if name not in terms:
+            raise SettingsError(f"calibration.fixed: {name!r} is not one of {', '.join(terms)}")
+
+
+def _refuse_shared_topics(detectors: tuple[DetectorSettings, ...]) -> None:
+    owners: dict[tuple[str, str], str] = {}
+    for detector in detectors:
+        from_tf = detector.landmark_type == "tf"
+        source = ("tf", detector.sensor_frame_id) if from_tf else ("", detector.landmark_topic)
+        if source in owners:
+            setting = "sensor_frame_id" if from_tf else "landmark_topic"
+            raise SettingsError(
+                f"detectors {owners[source]} and {detector.name} would read the same "
+                f"detections; set {detector.parameter(setting)}"
+            )
+        owners[source] = detector.name
