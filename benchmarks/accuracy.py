@@ -16,7 +16,8 @@ from benchmarks.harness import Trace, in_parallel, localize, print_table, run_pa
 from benchmarks.run import Run
 from benchmarks.textbook import textbook_trace
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.calibration.terms import ODOMETRY_TERMS, SENSOR_TERMS
+from ekf_localization.core.measurement.range_bearing import RangeBearing
+from ekf_localization.core.motion.terms import MOTION_TERMS
 from ekf_localization.offline.analysis.scoring import Score
 from ekf_localization.sim.scenario import OdometrySpec, SensorSpec
 from ekf_localization.sim.scenario_file import load_scenario
@@ -29,7 +30,7 @@ _FILTERS: dict[str, Mapping[str, object] | None] = {
     "estimator: ukf": {"estimator": "ukf"},
 }
 _SEEDS, _SIMULATED_SECONDS = 24, 600
-_TERMS = (*ODOMETRY_TERMS, *SENSOR_TERMS)
+_TERMS = (*MOTION_TERMS, *RangeBearing.terms, *RangeBearing.extrinsics)
 
 
 def real(data: Path) -> None:

@@ -12,20 +12,16 @@ None can find the position: no velocity depends on it, so its variance only grow
 import numpy as np
 import plotting
 
-from ekf_localization import Pose
-from ekf_localization.core import kalman
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.belief import Belief, as_matrix, from_matrix
-from ekf_localization.core.measurement.linearization import Linearization
+from ekf_localization.core.filter import kalman
 
 DT, MASS, STEPS = 0.1, 2.0, 200
 PUSH_SIGMA, SENSOR_SIGMA = 0.02, 0.15  # m/s
-# The core's filter has three states. Here they are position, velocity, and one left unused.
-A = np.array([[1, DT, 0], [0, 1, 0], [0, 0, 1]])
-B = np.array([0, DT / MASS, 0])
-H = (0.0, 1.0, 0.0)
-Q = np.diag([0, PUSH_SIGMA**2, 0])
-
+# The state is position and velocity.
+A = np.array([[1, DT], [0, 1]])
+B = np.array([0, DT / MASS])
+H = np.array([[0.0, 1.0]])
+Q = np.diag([0, PUSH_SIGMA**2])
 TIMES = np.linspace(DT, DT * STEPS, STEPS)
 FORCES = np.cos(0.5 * TIMES)
 ESTIMATORS = {
@@ -37,22 +33,20 @@ ESTIMATORS = {
 
 def simulate(start: float, seed: int = 0) -> tuple[Array, Array]:
     """The true states, and the velocities that the sensor reads."""
-    chance, states = np.random.default_rng(seed), [np.array([start, 0, 0])]
+    chance, states = np.random.default_rng(seed), [np.array([start, 0])]
     for force in FORCES:
-        states.append(A @ states[-1] + B * force + (0, chance.normal(0, PUSH_SIGMA), 0))
+        states.append(A @ states[-1] + B * force + (0, chance.normal(0, PUSH_SIGMA)))
     truth = np.array(states[1:])
-    return truth, truth @ H + chance.normal(0, SENSOR_SIGMA, STEPS)
+    return truth, truth @ H[0] + chance.normal(0, SENSOR_SIGMA, STEPS)
 
 
 def estimate(readings: Array, carries_p: bool, r: float) -> tuple[Array, Array]:
     """The states and their covariances."""
-    x, p, states, covariances = np.zeros(3), np.diag([1.0, 0.01, 1.0]), [], []
+    x, p, states, covariances = np.zeros(2), np.diag([1.0, 0.01]), [], []
     for force, z in zip(FORCES, readings, strict=True):
-        x, p = A @ x + B * force, A @ p @ A.T + Q if carries_p else np.eye(3)
-        belief = Belief(Pose(*x), from_matrix(p))
-        measured = Linearization(z - x @ H, 0.0, *H, 0.0, 0.0, 0.0, r0=r, r1=1.0, dof=1)
-        belief = kalman.update(belief, measured, kalman.innovate(belief.covariance, measured))
-        x, p = np.array(belief.pose), as_matrix(belief.covariance)
+        x, p = A @ x + B * force, kalman.predict(p, A, Q) if carries_p else np.eye(2)
+        step, p = kalman.update(p, kalman.innovate(p, H, np.array([[r]]), z - H @ x))
+        x = x + step
         states.append(x)
         covariances.append(p)
     return np.array(states), np.array(covariances)

@@ -9,7 +9,6 @@ import plotting
 
 from ekf_localization import LandmarkMap, Localizer, Pose
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.geometry import compose
 from ekf_localization.core.motion.odometry import OdometryModel
 from ekf_localization.core.settings.parser import parse_settings
 
@@ -25,8 +24,8 @@ def clouds(count: int = 1000) -> list[Array]:
     chance, sigmas = np.random.default_rng(0), np.sqrt(MODEL.variances(CONTROL, seconds=1.0))
     steps = [chance.normal(0, START_SIGMAS, (count, 3))]
     for _ in range(STEPS):
-        moves = map(MODEL.displacement, chance.normal(CONTROL, sigmas, (count, 3)).tolist())
-        steps.append(np.array(list(map(compose, steps[-1], moves))))
+        errors = chance.normal(0, sigmas, (count, len(sigmas))) @ MODEL.directions()
+        steps.append(np.array(list(map(MODEL.move, steps[-1], CONTROL + errors))))
     return steps[1:]
 
 
@@ -39,7 +38,7 @@ def gaussians(estimator: str) -> list[tuple[Array, Array]]:
         estimate = localizer.add_odometry(step * SECOND, odometry)
         assert estimate is not None
         steps.append((np.array(estimate.pose), estimate.covariance))
-        odometry = compose(odometry, MODEL.displacement(CONTROL))
+        odometry = Pose(*MODEL.move(odometry, CONTROL))
     return steps[1:]
 
 

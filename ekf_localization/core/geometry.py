@@ -5,10 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ekf_localization.core.tuples import maker
-
-# Below this turn the closed forms of an arc lose digits, and their series are exact enough.
-_SMALL_TURN = 1e-3
+# Above any UTM coordinate, and small enough that a float still resolves micrometres.
+MAX_COORDINATE = 1e8
 
 
 class Pose(NamedTuple):
@@ -20,8 +18,7 @@ class Pose(NamedTuple):
 
 
 ORIGIN = Pose()
-pose_of = maker(Pose)
-# Two components and an angle. A plain tuple is ten times cheaper to make than a `Pose`.
+# Two components and an angle: a pose, a twist or a velocity.
 Triple = tuple[float, float, float]
 
 
@@ -35,61 +32,36 @@ def compose(a_from_b: Triple, b_from_c: Triple) -> Pose:
     forward, left, turn = b_from_c
     cos, sin = math.cos(yaw), math.sin(yaw)
     x, y = x + cos * forward - sin * left, y + sin * forward + cos * left
-    return pose_of((x, y, math.remainder(yaw + turn, math.tau)))
-
-
-def offset_to(a_from_b: Triple, a_from_c: Triple) -> Triple:
-    """Where c is, seen from b."""
-    x, y, yaw = a_from_b
-    to_x, to_y, to_yaw = a_from_c
-    dx, dy, cos, sin = to_x - x, to_y - y, math.cos(yaw), math.sin(yaw)
-    return cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(to_yaw - yaw, math.tau)
+    return Pose(x, y, math.remainder(yaw + turn, math.tau))
 
 
 def between(a_from_b: Triple, a_from_c: Triple) -> Pose:
-    """`b_from_c`."""
-    return pose_of(offset_to(a_from_b, a_from_c))
+    """`b_from_c`: where c is, seen from b."""
+    x, y, yaw = a_from_b
+    to_x, to_y, to_yaw = a_from_c
+    dx, dy, cos, sin = to_x - x, to_y - y, math.cos(yaw), math.sin(yaw)
+    return Pose(cos * dx + sin * dy, cos * dy - sin * dx, math.remainder(to_yaw - yaw, math.tau))
 
 
 def inverse(a_from_b: Pose) -> Pose:
     return between(a_from_b, ORIGIN)
 
 
-def arc_factors(turn: float) -> tuple[float, float]:
-    """sin(t)/t and (1 - cos t)/t: where a unit of travel ends while turning by t."""
-    if abs(turn) < _SMALL_TURN:
-        square = turn * turn
-        return 1 - square / 6, turn * (0.5 - square / 24)
-    return math.sin(turn) / turn, 2 * math.sin(turn / 2) ** 2 / turn
-
-
-def arc_factor_slopes(turn: float, along: float, across: float) -> tuple[float, float]:
-    """The derivatives of `arc_factors`, which gave the last two arguments."""
-    if abs(turn) < _SMALL_TURN:
-        return -turn / 3, 0.5 - turn * turn / 8
-    return (math.cos(turn) - along) / turn, (math.sin(turn) - across) / turn
+def chord_share(turn: float) -> float:
+    """An arc's chord over its length."""
+    return math.sin(turn / 2) / (turn / 2) if abs(turn) > 1e-9 else 1.0
 
 
 def arc_end(forward: float, sideways: float, turn: float) -> Pose:
-    """Where steady motion by these amounts ends. The turn is not wrapped."""
-    along, across = arc_factors(turn)
-    return Pose(along * forward - across * sideways, across * forward + along * sideways, turn)
+    """Where steady motion by these amounts ends: SE(2)'s exponential. The turn is not wrapped."""
+    share = chord_share(turn)
+    cos, sin = share * math.cos(turn / 2), share * math.sin(turn / 2)
+    return Pose(cos * forward - sin * sideways, sin * forward + cos * sideways, turn)
 
 
 def arc_to(end: Triple) -> Triple:
     """The inverse of `arc_end`: forward, sideways, turn."""
     x, y, turn = end
-    along, across = arc_factors(turn)
-    scale = 1 / (along * along + across * across)
-    return scale * (along * x + across * y), scale * (along * y - across * x), turn
-
-
-def part_of_arc(end: Triple, share: float) -> Triple:
-    """Where steady motion towards `end` is after this share of the way."""
-    x, y, turn = end
-    half = turn / 2
-    # The shorter chord is the whole one, scaled and turned back.
-    scale = math.sin(half * share) / math.sin(half) if abs(half) > 1e-9 else share
-    back = half * (share - 1)
-    cos, sin = scale * math.cos(back), scale * math.sin(back)
-    return cos * x - sin * y, sin * x + cos * y, turn * share
+    share = chord_share(turn)
+    cos, sin = math.cos(turn / 2) / share, math.sin(turn / 2) / share
+    return cos * x + sin * y, cos * y - sin * x, turn

@@ -7,31 +7,31 @@ from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
 
-from ekf_localization.core.belief import Belief
-from ekf_localization.core.calibration.learnt import Learnt
-from ekf_localization.core.candidates import MOST_READINGS, without_surplus
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.estimate import Estimate
-from ekf_localization.core.geometry import ORIGIN, Pose, pose_of
+from ekf_localization.core.estimate import Belief, Estimate
+from ekf_localization.core.filter.learnt import Learnt, describe
+from ekf_localization.core.geometry import ORIGIN, Pose
 from ekf_localization.core.history.odometry_guard import OdometrySample, is_sane
 from ekf_localization.core.history.sequencer import Sequencer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.detection import (
     MAX_DETECTIONS,
-    MAX_RANGE,
+    MOST_READINGS,
     Detection,
-    View,
     reading_of,
+    without_surplus,
 )
-from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.pole import PoleReading
+from ekf_localization.core.measurement.reading import MAX_RANGE, Reading, View
 from ekf_localization.core.measurement.scan_features import ScanFeatures
+from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.monitor.reporter import Reporter
-from ekf_localization.core.scan_readings import pole_reading, wall_reading
+from ekf_localization.core.monitor.start_pose import configured_belief, given_belief
+from ekf_localization.core.monitor.state import State
+from ekf_localization.core.monitor.supervisor import Supervisor
+from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.core.settings.parser import explain_unknown, parse_settings
-from ekf_localization.core.situation import Situation
-from ekf_localization.core.start_pose import configured_belief, given_belief
-from ekf_localization.core.supervisor import Supervisor
 
 
 class Localizer:
@@ -50,7 +50,9 @@ class Localizer:
             settings = parse_settings(settings or {})
         self.reporter = Reporter()
         self._estimate: Estimate | None = None
-        self._estimated: Situation | None = None  # what `_estimate` was worked out from
+        self._estimated: State | None = None
+        self._estimated_at: Odometer | None = None
+        self._supervisor: Supervisor
         self._configure(landmark_map, settings)
         start = configured_belief(settings)
         self._sequencer = Sequencer(self.reporter, self._supervisor, settings, start)
@@ -92,9 +94,9 @@ class Localizer:
         place = self._detector_places[detector]
         source, base_from_sensor = self.settings.detectors[place], _in_floats(mount)
         mounted = _is_on_a_robot(base_from_sensor, height)
-        readings: list[Reading] = []
+        readings = []
         for detection in detections:
-            reading = reading_of(detection, source, base_from_sensor, height) if mounted else None
+            reading = reading_of(detection, source, height) if mounted else None
             if reading is None:
                 self.reporter.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:
@@ -104,8 +106,7 @@ class Localizer:
             if len(readings) < count:
                 text = f"used only the best {MOST_READINGS} of {count} detections in one message"
                 self.reporter.drop("surplus", text, count - len(readings))
-        if readings:
-            self._sequencer.add_view(View(int(stamp), place, tuple(readings)))
+        self.add_readings(stamp, readings, base_from_sensor, place)
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
         """Say where the robot is now: (x, y, yaw), and optionally its 3×3 covariance."""
@@ -114,7 +115,8 @@ class Localizer:
         if timeline is None:
             self._sequencer.start = belief
         else:
-            timeline.rewrite(self._supervisor.placed(timeline.state, belief, timeline.now))
+            now = timeline.odometry.newest
+            timeline.rewrite(self._supervisor.placed(timeline.state, belief, now))
 
     def relocalize(self) -> None:
         """Distrust the pose and search the whole map."""
@@ -130,9 +132,10 @@ class Localizer:
         timeline, guard = self._sequencer.timeline, self._sequencer.guard
         if timeline is None or guard is None:
             return None
-        if timeline.state is not self._estimated:
-            self._estimated, last = timeline.state, guard.last
-            self._estimate = self._supervisor.estimate(timeline.state, last.stamp, last.pose)
+        state, now = timeline.state, timeline.odometry.newest
+        if state is not self._estimated or now is not self._estimated_at:
+            self._estimated, self._estimated_at = state, now
+            self._estimate = self._supervisor.estimate(state, now, guard.last.pose)
         return self._estimate
 
     @property
@@ -162,7 +165,9 @@ class Localizer:
     def hypotheses(self) -> list[tuple[Belief, float]]:
         """The poses that the search still weighs, each with its probability."""
         timeline = self._sequencer.timeline
-        return [] if timeline is None else self._supervisor.rivals(timeline.state)
+        if timeline is None:
+            return []
+        return self._supervisor.hypotheses(timeline.state, timeline.odometry.newest)
 
     @property
     def learnt(self) -> list[Learnt]:
@@ -170,14 +175,20 @@ class Localizer:
         timeline = self._sequencer.timeline
         if timeline is None or timeline.state.trusted is None:
             return []
-        time_blur = self._sequencer.steadier.time_blur
-        return self._supervisor.estimator.learnt(timeline.state.trusted, time_blur)
+        return describe(timeline.state.trusted, self.settings, timeline.odometry.jitter.stamp_sigma)
+
+    def add_readings(
+        self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
+    ) -> None:
+        """Take readings of any model, from the sensor at this place in `Settings.sensors`."""
+        if readings:
+            self._sequencer.add_view(View(int(stamp), sensor, mount, readings))
 
     def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose) -> None:
         settings = self.settings
         made: list[Reading | None] = [
-            *(wall_reading(each, mount, settings.wall_sigma) for each in features.segments),
-            *(pole_reading(each, mount, settings.scanner) for each in features.poles),
+            *(WallReading.of(each, settings.wall_sigma) for each in features.segments),
+            *(PoleReading.of(each, settings.scanner) for each in features.poles),
         ]
         mounted = _is_on_a_robot(mount)
         readings = tuple(each for each in made if each is not None and mounted)
@@ -185,10 +196,9 @@ class Localizer:
             self.reporter.drop(
                 "invalid", "dropped part of a scan: not finite", len(made) - len(readings)
             )
-        if readings:
-            self._sequencer.add_view(View(int(stamp), len(settings.detectors), readings))
+        self.add_readings(stamp, readings, mount, len(settings.detectors))
 
-    def doubt_next_odometry(self) -> None:
+    def widen_at_next_odometry(self) -> None:
         """Its motion is a guess that bridges a jump, so the pose widens as for any jump."""
         self._sequencer.next_is_guess = True
 
@@ -201,7 +211,7 @@ class Localizer:
         self.landmark_map = landmark_map
         self.reconfigure(self.settings)
         if timeline := self._sequencer.timeline:
-            timeline.rewrite(self._supervisor.on_new_map(timeline.state))
+            timeline.rewrite(self._supervisor.on_new_map(timeline.state, timeline.odometry.newest))
 
     def _configure(self, landmark_map: LandmarkMap, settings: Settings) -> None:
         self.landmark_map, self.settings = landmark_map, settings
@@ -214,7 +224,7 @@ class Localizer:
 
 def _in_floats(pose: Sequence[float]) -> Pose:
     x, y, yaw = pose if isinstance(pose, Pose) else Pose(*pose)
-    return pose_of((float(x), float(y), float(yaw)))
+    return Pose(float(x), float(y), float(yaw))
 
 
 def _is_on_a_robot(mount: Pose, height: float = 0.0) -> bool:

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ekf_localization.core.errors import MapError
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE, LandmarkMap
+from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.grid_image import read_image
 from ekf_localization.files.text_file import Source, excerpt, printable, read_text
 from ekf_localization.files.yaml_nodes import Mapping, Node

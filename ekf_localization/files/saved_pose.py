@@ -9,7 +9,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.errors import EkfLocalizationError
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.format_version import check_version
 from ekf_localization.files.yaml_nodes import Node

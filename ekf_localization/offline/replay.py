@@ -90,7 +90,7 @@ def _play(
 ) -> tuple[Track, InnovationLog]:
     innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
     localizer.reporter.notice_listeners.append(lambda each: notices.add(player.time, each))
-    localizer.reporter.review_listeners.append(lambda each: innovations.add(player.time, each))
+    localizer.reporter.view_listeners.append(lambda each: innovations.add(player.time, each))
     track = track_of(player.play(on_progress))
     innovations.flush()
     return track, innovations

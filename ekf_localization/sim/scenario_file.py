@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
-from ekf_localization.core.geometry import Pose
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE, Pose
 from ekf_localization.core.settings.table import table_of
 from ekf_localization.files.format_version import check_version
 from ekf_localization.files.map_file import load_map

@@ -1,3 +1,7 @@
+import pickle
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -22,7 +26,7 @@ WALLS = WallIndex([Wall(*each) for each in ENDS.tolist()])
 
 def found_both_ways(index):
     singly = [(n, each) for n, at in enumerate(PLACES) for each in index.within(*at, RADII[n])]
-    assert sorted(zip(*index.pairs_within(*PLACES.T, RADII), strict=True)) == sorted(singly)
+    assert sorted(zip(*index.pairs_within(PLACES, RADII), strict=True)) == sorted(singly)
     return set(singly)
 
 
@@ -34,6 +38,35 @@ def pairs(mask):
 def test_points_are_found_as_by_brute_force(layout):
     distances = np.linalg.norm(PLACES[:, None] - LAYOUTS[layout], axis=2)
     assert found_both_ways(SpatialIndex(LAYOUTS[layout])) == pairs(distances <= RADII[:, None])
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("count", [1, 3])
+def test_only_the_nearest_are_found_where_a_few_are_asked_for(layout, count):
+    distances = np.linalg.norm(PLACES[:, None] - LAYOUTS[layout], axis=2)
+    places, points = SpatialIndex(LAYOUTS[layout]).nearest(PLACES, RADII, count)
+    nearest = np.sort(distances, axis=1)[:, :count]
+    np.testing.assert_allclose(distances[places, points], nearest[nearest <= RADII[:, None]])
+
+
+def test_a_crowded_look_up_can_be_refused():
+    index = SpatialIndex(SPREAD)
+    count = len(index.within(1, 2, 5))
+    assert index.has_more_than(count - 1, 1, 2, 5) and not index.has_more_than(count, 1, 2, 5)
+
+
+def test_an_index_that_has_been_used_can_be_pickled():
+    index = SpatialIndex(SPREAD)
+    found = index.within(1, 2, 5)
+    assert pickle.loads(pickle.dumps(index)).within(1, 2, 5) == found
+
+
+def test_a_map_that_is_not_searched_by_place_does_not_import_the_tree():
+    code = (
+        "import sys; from ekf_localization import Landmark, LandmarkMap, Localizer;"
+        "Localizer(LandmarkMap([Landmark(0, 0, 1)])); sys.exit('scipy.spatial' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_no_wall_within_reach_is_missed():

@@ -60,7 +60,7 @@ def test_a_bearing_across_the_seam_leaves_a_small_residual(calibrate, bearing):
     drive = Drive(LandmarkMap([Landmark(-2, 0.02, 1)]), calibrate=calibrate)
     drive.report([Detection(2.0, bearing, 1)])
     assert drive.verdicts[0].outcome == "accepted"
-    assert drive.verdicts[0].residual[1] == pytest.approx(0.02, abs=1e-4)
+    assert drive.verdicts[0].fit.residual[1] == pytest.approx(0.02, abs=1e-4)
 
 
 @both_filters
@@ -80,7 +80,7 @@ def test_the_gate_judges_a_residual_by_its_own_sigma(calibrate, sigmas, outcome)
     probe, drive = (Drive(calibrate=calibrate, gate_probability=0.99) for _ in range(2))
     (seen,) = probe.sightings([0])
     probe.report([seen])
-    offset = sigmas * math.sqrt(probe.verdicts[0].innovation.s00)
+    offset = sigmas * math.sqrt(probe.verdicts[0].fit.variances[0])
     drive.report([dataclasses.replace(seen, range=seen.range + offset)])
     assert drive.counts == {outcome: 1}
 

@@ -100,7 +100,7 @@ class Drive:
         self.localizer = Localizer(landmark_map, WHEELS | settings)
         self.notices, self.verdicts = [], []
         self.localizer.reporter.notice_listeners.append(self.notices.append)
-        self.localizer.reporter.review_listeners.append(lambda r: self.verdicts.extend(r.verdicts))
+        self.localizer.reporter.view_listeners.append(lambda r: self.verdicts.extend(r.verdicts))
         if known:
             self.localizer.set_pose(start)
         self.now = 100 * SECOND

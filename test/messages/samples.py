@@ -8,6 +8,7 @@ import numpy as np
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.files.bags.encoding import serialize
 from ekf_localization.files.bags.message_types import typestore_for
 from ekf_localization.messages.encoding import outgoing
@@ -133,11 +134,13 @@ class Rig:
     def __init__(self, values=None, landmark_map=MAP, frames=("odom", "base_link")):
         self.localizer = Localizer(landmark_map, {"set_initial_pose": True, **(values or {})})
         self.pipeline, self.frames = Pipeline(self.localizer), frames
-        self.notices, self.readings = [], []
+        self.notices, self.readings, self.mounts = [], [], []
         self.localizer.reporter.notice_listeners.append(self.notices.append)
-        self.localizer.reporter.review_listeners.append(
-            lambda review: self.readings.extend(each.reading for each in review.verdicts)
-        )
+        self.localizer.reporter.view_listeners.append(self._note)
+
+    def _note(self, report):
+        self.readings += [each.reading for each in report.verdicts]
+        self.mounts += [report.view.mount] * len(report.verdicts)
 
     @property
     def counts(self):
@@ -150,7 +153,7 @@ class Rig:
     @property
     def points(self):
         """Where on the robot each detection was put."""
-        return np.array([each.locate(Pose()) for each in self.readings])
+        return np.array(list(map(PointReading.locate, self.readings, self.mounts)))
 
     def drive(self, seconds, x=0.0, y=0.0, yaw=0.0, covariance=None):
         fields = outgoing.odometry(stamp(seconds), self.frames, Pose(x, y, yaw), 0.0, 0.0)

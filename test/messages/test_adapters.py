@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import astuple
 from types import SimpleNamespace
 
 import numpy as np
@@ -90,7 +91,7 @@ def test_a_clouds_sigmas_are_used_and_zero_means_unknown():
     rig.drive(10)
     layout = [*POLAR, ("range_sigma", "f8"), ("bearing_sigma", "f8")]
     rig.send(s.CLOUD, s.cloud(10, "base_link", layout, [(2.2, 0.46, 0, 0.5, 0)]))
-    assert rig.readings[0][2:4] == pytest.approx((0.25, 0.07**2))
+    assert astuple(rig.readings[0])[2:4] == pytest.approx((0.25, 0.07**2))
 
 
 def field(name, offset, datatype=7):
@@ -166,7 +167,7 @@ def test_vision_msgs_best_result_gives_id_place_and_noise():
         },
     ]
     rig.send(s.VISION, {"detections": [{"header": s.header(10, "base_link"), "results": results}]})
-    assert rig.readings[0][:5] == pytest.approx((2, math.pi / 2, 0.09, 0.01, "1"))
+    assert astuple(rig.readings[0])[:5] == pytest.approx((2, math.pi / 2, 0.09, 0.01, "1"))
 
 
 def test_markers_skip_deletions_labels_and_rays_and_unfold_lists():

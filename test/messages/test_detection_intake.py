@@ -162,7 +162,7 @@ def test_half_a_measurement_still_corrects_the_pose(half, said_by):
         rig.send(s.CLOUD, s.cloud(seconds, "base_link", layout, rows))
         estimate = rig.drive(seconds)
     assert estimate.pose[:2] == approx((0.2, -0.15), abs=0.05)
-    assert {each.dof for each in rig.readings} == {1}
+    assert {len(each.rows) for each in rig.readings} == {1}
 
 
 def test_a_range_only_sensor_keeps_its_slant_range():

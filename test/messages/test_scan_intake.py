@@ -9,7 +9,7 @@ from messages import samples as s
 from pytest import approx
 from support.scene import ROOM, scan_from
 
-from ekf_localization.core.geometry import Pose, arc_end
+from ekf_localization.core.geometry import arc_end, compose
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.messages.encoding import outgoing
@@ -31,9 +31,9 @@ def started(values=None, landmark_map=ROOM):
 def assert_sees_the_room(rig, within=0.005, robot=(0, 0, 0)):
     """From where the robot is, each wall's ends lie on one of the room's."""
     lines = set()
-    for reading in rig.readings:
+    for reading, mount in zip(rig.readings, rig.mounts, strict=True):
         ends = np.array(
-            [reading.point(Pose(*robot), each) for each in (reading.first, reading.last)]
+            [reading.point(compose(robot, mount), each) for each in (reading.first, reading.last)]
         )
         axis = np.ptp(ends, axis=0).argmin()
         lines.add(round(ends[0, axis]))

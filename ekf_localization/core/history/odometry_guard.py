@@ -6,11 +6,8 @@ import enum
 import math
 from dataclasses import dataclass
 
-from ekf_localization.core.belief import diagonal
-from ekf_localization.core.geometry import ORIGIN, Pose, Triple, offset_to
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE, Pose, Triple, between
 from ekf_localization.core.motion.model import OdometryChange
-from ekf_localization.core.motion.step import Step
 from ekf_localization.core.settings.definitions import Settings
 
 _SECOND = 1_000_000_000
@@ -83,29 +80,25 @@ class OdometryGuard:
             stray.stamp - self.first.stamp
         ) < min(_SECOND, (self.last.stamp - self.first.stamp) // 2)
         seconds = (sample.stamp - stray.stamp) / _SECOND
-        moved_on = not self._is_jump(
-            offset_to(self.last.pose, stray.pose), stray, seconds, settings
-        )
+        moved_on = not self._is_jump(between(self.last.pose, stray.pose), stray, seconds, settings)
         return Timing.CLOCK_SET if moved_on and not from_the_top else Timing.LATE_RESTART
 
     def accept(self, sample: OdometrySample, settings: Settings) -> OdometryChange | None:
         """The change since the last sample; None for a jump."""
         last = self._before_last = self.last
         self.last, self.stray = sample, None
-        moved = offset_to(last.pose, sample.pose)
-        if self._is_jump(moved, sample, (sample.stamp - last.stamp) / 1e9, settings):
+        moved, seconds = between(last.pose, sample.pose), (sample.stamp - last.stamp) / _SECOND
+        if self._is_jump(moved, sample, seconds, settings):
             return None
-        self._change = OdometryChange(
-            last.stamp, sample.stamp, moved, sample.speed, sample.turn_rate
-        )
+        self._change = OdometryChange(seconds, moved, sample.speed, sample.turn_rate)
         return self._change
 
-    def doubt(self, start: int, end: int, settings: Settings) -> Step:
-        """What the robot may have done unseen between these stamps, at its recent pace."""
-        seconds, (speed, turn_rate) = (end - start) / _SECOND, self._pace(settings)
+    def unseen_motion(self, nanoseconds: int, settings: Settings) -> Triple:
+        """The variances of what the robot may have done in that time, at its recent pace."""
+        seconds, (speed, turn_rate) = nanoseconds / _SECOND, self._pace(settings)
         position = min(_JUMP_METRES + speed * seconds, 10.0)
         heading = min(_JUMP_RADIANS + turn_rate * seconds, math.pi)
-        return Step(start, end, ORIGIN, diagonal(position, heading))
+        return position**2, position**2, heading**2
 
     def _pace(self, settings: Settings) -> tuple[float, float]:
         if self._change is None:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 
-from ekf_localization.core.belief import Belief
+from ekf_localization.core.estimate import Belief
+from ekf_localization.core.filter.timing import delay_of
 from ekf_localization.core.geometry import Triple
 from ekf_localization.core.history.odometry_guard import OdometryGuard, OdometrySample, Timing
 from ekf_localization.core.history.timeline import Timeline
 from ekf_localization.core.history.view_queue import ViewQueue
-from ekf_localization.core.measurement.detection import View
+from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.monitor.state import State, ViewReport
+from ekf_localization.core.monitor.supervisor import Supervisor
+from ekf_localization.core.motion.dead_reckoning import NO_JUMP, DeadReckoning
 from ekf_localization.core.motion.registry import MOTION_MODELS
-from ekf_localization.core.motion.steadier import Steadier
 from ekf_localization.core.settings.definitions import Settings
-from ekf_localization.core.situation import Situation
-from ekf_localization.core.supervisor import Supervisor
-from ekf_localization.core.verdict import Review
 
 
 class Sequencer:
@@ -26,9 +27,8 @@ class Sequencer:
         self, reporter: Reporter, supervisor: Supervisor, settings: Settings, start: Belief | None
     ) -> None:
         self.start = start
-        self.timeline: Timeline[Situation] | None = None
+        self.timeline: Timeline | None = None
         self.guard: OdometryGuard | None = None
-        self.steadier = Steadier()
         self.next_is_guess = False
         self._reporter, self._queue = reporter, ViewQueue(reporter)
         self.configure(supervisor, settings)
@@ -37,7 +37,7 @@ class Sequencer:
         self._supervisor, self._settings = supervisor, settings
         self._motion = MOTION_MODELS[settings.motion_model](settings)
         if self.timeline is not None:
-            self.timeline.process = supervisor
+            self.timeline.supervisor, self.timeline.odometry.model = supervisor, self._motion
 
     def add_odometry(self, sample: OdometrySample) -> bool:
         """Whether it was used."""
@@ -57,8 +57,8 @@ class Sequencer:
 
     def add_view(self, view: View) -> None:
         trusted = self.timeline and self.timeline.state.trusted
-        if trusted and (delay := self._supervisor.estimator.delay(trusted, view.detector)):
-            view = View(view.stamp + delay, view.detector, view.readings, delay)
+        if trusted and (delay := delay_of(view.sensor, trusted)):
+            view = dataclasses.replace(view, stamp=view.stamp + delay, delay=delay)
         self._place(view)
 
     def _place(self, view: View) -> None:
@@ -71,15 +71,16 @@ class Sequencer:
             self._queue.drop_early(view)
         else:
             before = timeline.state
-            self._report([timeline.insert(view)], before, timeline.state)
+            self._report([timeline.insert(view)], before, timeline)
 
     def _begin_afresh(self, sample: OdometrySample) -> None:
-        self._begin(sample, self._supervisor.begin(self.start, sample.stamp))
+        odometry = DeadReckoning(self._motion, sample.stamp)
+        self._begin(sample, odometry, self._supervisor.begin(self.start, odometry.newest))
 
-    def _begin(self, sample: OdometrySample, situation: Situation) -> None:
+    def _begin(self, sample: OdometrySample, odometry: DeadReckoning, state: State) -> None:
         span = round(self._settings.history_duration * 1e9)
-        self.guard, self.steadier = OdometryGuard(sample), Steadier()
-        self.timeline = Timeline(self._supervisor, sample.stamp, situation, span)
+        self.guard = OdometryGuard(sample)
+        self.timeline = Timeline(self._supervisor, odometry, state, span)
         for view in self._queue.due(sample.stamp):
             if view.stamp < sample.stamp:
                 self._queue.drop_early(view)
@@ -102,7 +103,10 @@ class Sequencer:
         if timing is Timing.CLOCK_SET:
             # The robot moved on across the jump: put the last pose one interval before it.
             last = OdometrySample(2 * first.stamp - sample.stamp, guard.last.pose)
-            self._begin(last, self._supervisor.rebased(self.timeline.state, last.stamp))
+            odometry = DeadReckoning(self._motion, last.stamp, self.timeline.odometry.newest)
+            self._begin(
+                last, odometry, self._supervisor.on_new_clock(self.timeline.state, last.stamp)
+            )
             self._move(first)
         else:
             self._begin_afresh(first)
@@ -112,35 +116,30 @@ class Sequencer:
     def _move(self, sample: OdometrySample) -> None:
         guard, timeline, settings = self.guard, self.timeline, self._settings
         assert guard is not None and timeline is not None
-        last, doubt = guard.last, None
-        if self.next_is_guess:
-            self.next_is_guess, doubt = False, guard.doubt(last.stamp, sample.stamp, settings)
+        last, jump = guard.last, NO_JUMP
         change = guard.accept(sample, settings)
+        if change is None or self.next_is_guess:
+            jump = guard.unseen_motion(sample.stamp - last.stamp, settings)
+            self.next_is_guess = False
         if change is None:
-            step = guard.doubt(last.stamp, sample.stamp, settings)
             self._reporter.drop(
                 "odometry_jump",
                 f"odometry jumped from {_rounded(last.pose)} to {_rounded(sample.pose)}, as after "
                 "a restart; the map pose holds. If the robot is that fast, raise max_speed",
             )
-        else:
-            step = self._motion.step(change)
-            if settings.calibrate:
-                step.steady = self.steadier.velocity(step)
-            if doubt and step.start + 1 < step.end:
-                # In a step of its own, or the noise learnt for sound odometry would scale it.
-                doubt.end = step.start = step.start + 1
-                timeline.extend(doubt, ())
+        control = (0.0, 0.0, 0.0) if change is None else self._motion.control(change)
+        timeline.odometry.extend(sample.stamp, control, jump)
         before = timeline.state
-        if reviews := timeline.extend(step, self._queue.due(sample.stamp)):
-            self._report(reviews, before, timeline.state)
+        if reports := timeline.extend(self._queue.due(sample.stamp)):
+            self._report(reports, before, timeline)
 
-    def _report(self, reviews: Sequence[Review], before: Situation, after: Situation) -> None:
-        for review in reviews:
-            self._reporter.review(review)
-        if after.times_found <= before.times_found:
+    def _report(self, reports: Sequence[ViewReport], before: State, timeline: Timeline) -> None:
+        for report in reports:
+            self._reporter.report(report)
+        after = timeline.state
+        if after.track is None or after.times_found <= before.times_found:
             return
-        place = _rounded(self._supervisor.estimator.pose(after.track))
+        place = _rounded(self._supervisor.filter.belief(after.track, timeline.odometry.newest).pose)
         if before.track is None:
             self._reporter.inform("found", f"found the pose: {place}")
         else:

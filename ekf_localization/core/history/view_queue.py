@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from operator import attrgetter
 
-from ekf_localization.core.measurement.detection import View
+from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.reporter import Reporter
 
 _MAX_WAITING = 1000

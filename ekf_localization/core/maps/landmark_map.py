@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
+from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
 
-# Above any UTM coordinate, and small enough that a float still resolves micrometres.
-MAX_COORDINATE = 1e8
 _LIDAR_TYPES = ("pole", "reflector")
+# A few beams give a pole's radius no better than this: in metres, plus a share of it.
+_RADIUS_TOLERANCE, _RADIUS_TOLERANCE_SHARE = 0.03, 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +97,20 @@ class LandmarkMap:
     @property
     def id_count(self) -> int:
         return len(self._by_id)
+
+    def excludes(self, identity: str | None) -> bool:
+        """Whether a detection with this id can be none of the landmarks."""
+        return not (identity is None or self.has_anonymous or self.indices_with_id(identity))
+
+    def poles_like(self, radius: float, indices: Sequence[int] | None = None) -> Mask:
+        """Which of these landmarks, or of all, a scan could show as a pole of this radius.
+
+        A radius of zero is one that is not known.
+        """
+        chosen = slice(None) if indices is None else np.array(indices, dtype=np.intp)
+        radii = self.radii[chosen]
+        alike = np.abs(radii - radius) <= _RADIUS_TOLERANCE + _RADIUS_TOLERANCE_SHARE * radii
+        return np.asarray(self.in_scans[chosen] & (alike | (radii * radius == 0)))
 
     def indices_with_id(self, wanted: str) -> list[int]:
         """Find landmarks by the id that a detector gives.

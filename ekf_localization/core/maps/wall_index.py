@@ -44,16 +44,16 @@ class WallIndex:
         samples = self.samples.within(x, y, radius + self._spacing / 2)
         return sorted(set(self._owners[samples].tolist()))
 
-    def pairs_within(self, x: Array, y: Array, radius: Array | float) -> tuple[Indices, Indices]:
+    def pairs_within(self, places: Array, radius: Array | float) -> tuple[Indices, Indices]:
         """`within` for many places at once: pairs of (place, wall)."""
-        places, samples = self.samples.pairs_within(x, y, radius + self._spacing / 2)
+        rows, samples = self.samples.pairs_within(places, radius + self._spacing / 2)
         count = max(len(self.lengths), 1)
-        return np.divmod(np.unique(places * count + self._owners[samples]), count)
+        return np.divmod(np.unique(rows * count + self._owners[samples]), count)
 
     def crossings(self, origins: Array, targets: Array) -> Indices:
         """The rays, given as rows of (x, y), that pass through a wall."""
         rays, middles = targets - origins, (origins + targets) / 2
-        ray, wall = self.pairs_within(middles[:, 0], middles[:, 1], np.hypot(*rays.T) / 2)
+        ray, wall = self.pairs_within(middles, np.hypot(*rays.T) / 2)
         to_start, to_end = self.starts[wall] - origins[ray], self.ends[wall] - origins[ray]
         heading, direction = rays[ray], self.directions[wall]
         straddled = _cross(heading, to_start) * _cross(heading, to_end) < 0

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
 
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.geometry import wrap_angle
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.bearing_only import BearingOnly
 from ekf_localization.core.measurement.point import PointReading
-from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.range_bearing import RangeBearing
+from ekf_localization.core.measurement.range_only import RangeOnly
+from ekf_localization.core.measurement.reading import MAX_RANGE
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.core.tuples import maker
 
 MAX_DETECTIONS = 10_000
-MAX_RANGE = 10_000.0
+MOST_READINGS = 256  # of one view: more would add nothing to the pose but delay
 _MAX_BEARING = 1000.0
 _LEAST_RANGE_SIGMA = 1e-4
 _LEAST_BEARING_SIGMA = 1e-5
-_reading = maker(PointReading)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,19 +36,10 @@ class Detection:
     bearing_sigma: float | None = None
 
 
-class View(NamedTuple):
-    """What one detector saw at one instant."""
-
-    stamp: int
-    detector: int  # its place in `Settings.sensors`
-    readings: tuple[Reading, ...]
-    delay: int = 0  # how much later `stamp` is than the detector's own, which runs early
-
-
 def reading_of(
-    detection: Detection, detector: DetectorSettings, mount: Pose, height: float
+    detection: Detection, detector: DetectorSettings, height: float
 ) -> PointReading | None:
-    """The detection with its noise and its sensor's place; None if it is not usable."""
+    """The detection with its noise, in the model that suits it; None if it is not usable."""
     distance = None if detector.measurement == "bearing" else detection.range
     bearing = None if detector.measurement == "range" else detection.bearing
     if distance is not None:
@@ -57,7 +49,7 @@ def reading_of(
     if bearing is not None:
         if not abs(bearing) <= _MAX_BEARING:
             return None
-        bearing = math.remainder(bearing, math.tau)
+        bearing = wrap_angle(bearing)
     elif distance is None:
         return None
     along = math.hypot(detector.range_sigma, detector.range_sigma_per_metre * (distance or 0.0))
@@ -66,9 +58,22 @@ def reading_of(
         along = _stated(detection.range_sigma, along, _LEAST_RANGE_SIGMA)
         across = _stated(detection.bearing_sigma, across, _LEAST_BEARING_SIGMA)
     identity = str(detection.id) if detection.id is not None and detector.use_ids else None
-    return _reading(
-        (distance, bearing, along * along, across * across, identity, mount, height, None)
+    model = BearingOnly if distance is None else RangeOnly if bearing is None else RangeBearing
+    return model(distance, bearing, along * along, across * across, identity, height)
+
+
+def without_surplus(readings: list[PointReading], landmark_map: LandmarkMap) -> list[PointReading]:
+    """Those most worth pairing, in their order: with ids first, and then the sharpest.
+
+    Those whose id the map rules out are never paired, so they take no room.
+    """
+    ranked = sorted(
+        (each.id is None, each.place_variance, place)
+        for place, each in enumerate(readings)
+        if not landmark_map.excludes(each.id)
     )
+    surplus = {place for _, _, place in ranked[MOST_READINGS:]}
+    return [each for place, each in enumerate(readings) if place not in surplus]
 
 
 def _stated(sigma: float | None, default: float, least: float) -> float:

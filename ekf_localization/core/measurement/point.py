@@ -1,108 +1,89 @@
-"""Range and bearing to a point, taken from the sensor and not the robot's centre."""
+"""What the models of a point landmark share."""
 
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
-from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose
-from ekf_localization.core.measurement.linearization import Linearization
-from ekf_localization.core.tuples import maker
+from ekf_localization.core.calibration import NoiseSource
+from ekf_localization.core.estimate import Belief
+from ekf_localization.core.geometry import Triple
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.reading import (
+    ANONYMOUS,
+    RIGHT_ID,
+    WRONG_ID,
+    Pairing,
+    Reading,
+)
 
 # Closer than this the bearing's derivative is unbounded, and means nothing.
-_NEAREST = 1e-3
-# Stands in for the range of a bearing-only reading, to turn position error into an angle.
-_ASSUMED_RANGE = 2.0
-_NEAR = 1.7  # metres
-_linearization = maker(Linearization)
+NEAREST = 1e-3
+RANGE_NOISE = (
+    NoiseSource("range_sigma", "ranges err by {:.3f} m close by"),
+    NoiseSource("range_sigma_per_metre", "ranges err by {:.4f} m more for each metre"),
+)
+BEARING_NOISE = NoiseSource("bearing_sigma", "bearings err by {:.4f} rad")
+# Where the default `range_sigma` and `range_sigma_per_metre` weigh the same, in metres.
+_NEAR = 1.7
+_FEW_WITH_ID = 8
+_MOST_EXAMINED = 2000
+_BEARING_ONLY_REACH = 30.0  # metres
 
 
-class PointReading(NamedTuple):
-    """A detection that has been checked and given its noise and its sensor's place."""
+@dataclass(slots=True)
+class PointReading(Reading):
+    """What its sensor does not measure is None."""
 
     range: float | None
     bearing: float | None
     range_variance: float
     bearing_variance: float
-    id: str | None
-    mount: Pose
-    height: float = 0.0
+    id: str | None = None
+    height: float = 0.0  # of the sensor
     radius: float | None = None  # of a pole in a scan: how far its range reaches past the surface
 
     @property
-    def dof(self) -> int:
-        return 1 if self.range is None or self.bearing is None else 2
+    def place_variance(self) -> float:
+        return self.range_variance + self.bearing_variance * (self.range or 0.0) ** 2
 
-    def locate(self, pose: Pose) -> tuple[float, float]:
-        """The point as a robot at `pose` would place it. A missing half counts as zero."""
-        x, y, yaw = compose(pose, self.mount)
+    @property
+    def nearness(self) -> float:
+        """How many times an error in metres outweighs one in proportion to the range."""
+        return (_NEAR / max(self.range or math.inf, _NEAR / 10)) ** 2
+
+    def locate(self, sensor: Triple) -> tuple[float, float]:
+        """The point as a sensor at this pose would place it. A missing half counts as zero."""
+        x, y, yaw = sensor
         distance, direction = self.range or 0.0, yaw + (self.bearing or 0.0)
         return x + distance * math.cos(direction), y + distance * math.sin(direction)
 
-    def linearize(self, pose: Triple, landmark: Any) -> Linearization:
-        distance, bearing, range_variance, bearing_variance, _, mount, height, radius = self
-        x, y, yaw = pose
-        cos, sin = math.cos(yaw), math.sin(yaw)
-        ahead, aside, facing = mount
-        arm_x, arm_y = cos * ahead - sin * aside, sin * ahead + cos * aside
-        dx, dy = landmark.x - x - arm_x, landmark.y - y - arm_y
-        # A range with no bearing is a radio's, and runs straight to its beacon.
-        rise = landmark.z - height if bearing is None and landmark.z is not None else 0.0
-        expected = math.hypot(dx, dy, rise)
-        if expected < _NEAREST:
-            expected = _NEAREST
-        ux, uy = dx / expected, dy / expected
-        surveyed = landmark.sigma * landmark.sigma
-        if distance is None:
-            v0, h0x, h0y, h0a, r0 = 0.0, 0.0, 0.0, 0.0, 1.0
-        else:
-            v0, h0x, h0y, h0a = distance - expected, -ux, -uy, ux * arm_y - uy * arm_x
-            if radius is not None and landmark.radius:
-                v0 += landmark.radius - radius
-            r0 = range_variance + surveyed
-        if bearing is None:
-            return Linearization(v0, 0.0, h0x, h0y, h0a, 0.0, 0.0, 0.0, r0, 1.0, 1)
-        v1 = math.remainder(bearing - math.atan2(dy, dx) + yaw + facing, math.tau)
-        h1x, h1y = uy / expected, -ux / expected
-        h1a = h1y * arm_x - h1x * arm_y - 1
-        r1 = bearing_variance + surveyed / (expected * expected)
-        dof = 1 if distance is None else 2
-        return _linearization((v0, v1, h0x, h0y, h0a, h1x, h1y, h1a, r0, r1, dof))
+    def candidates(
+        self, sensor: Belief, landmark_map: LandmarkMap, sigmas: float
+    ) -> list[Pairing] | None:
+        named = [] if self.id is None else landmark_map.indices_with_id(self.id)
+        few = [Pairing(self, each) for each in named] if len(named) <= _FEW_WITH_ID else []
+        radius = self._reach(sensor, landmark_map, sigmas)
+        x, y = self.locate(sensor.pose)
+        if landmark_map.index.has_more_than(_MOST_EXAMINED, x, y, radius):
+            return few or None
+        found = landmark_map.index.within(x, y, radius)
+        if self.id is None or not landmark_map.id_count:
+            return [Pairing(self, each, ANONYMOUS) for each in found]
+        if not named:
+            # Most likely another robot's tag, or one that the map leaves out.
+            return [
+                Pairing(self, each, ANONYMOUS) for each in found if landmark_map.anonymous[each]
+            ]
+        wanted = set(named)
+        right = few or [Pairing(self, each, RIGHT_ID) for each in found if each in wanted]
+        return right + [Pairing(self, each, WRONG_ID) for each in found if each not in wanted]
 
-    def noise_shapes(self) -> tuple[float, float, float, float]:
-        """For each row, two variances whose sizes are learnt apart: close by, and far away.
-
-        Close by, an error of so many centimetres across the line of sight rules the bearing.
-        """
-        distance, bearing_variance, nearness = self.range, self.bearing_variance, 0.0
-        if distance is not None:
-            nearness = _NEAR * _NEAR / (distance * distance) if distance > _NEAR / 10 else 100.0
-        far = self.range_variance / (1 + nearness)
-        return far * nearness, far, bearing_variance * nearness, bearing_variance
-
-    def blurred(self, mount: Pose, position_variance: float, yaw_variance: float) -> PointReading:
-        """The same reading from a mount that is known only this well."""
-        distance = max(self.range or _ASSUMED_RANGE, _NEAREST)
-        return self._replace(
-            mount=mount,
-            range_variance=self.range_variance + position_variance,
-            bearing_variance=self.bearing_variance + yaw_variance + position_variance / distance**2,
-        )
-
-    def separation(self, other: Any) -> float:
-        """The squared Mahalanobis distance between two full readings from one robot."""
-        x, y, _ = between(self.mount, Pose(*other.locate(ORIGIN)))
-        distance = self.range or 0.0
-        along = math.hypot(x, y) - distance
-        across = math.remainder(math.atan2(y, x) - (self.bearing or 0.0), math.tau) * distance
-        swing = (
-            self.bearing_variance * distance**2 + other.bearing_variance * (other.range or 0) ** 2
-        )
-        return float(
-            along**2 / (self.range_variance + other.range_variance) + across**2 / (swing + 1e-12)
-        )
-
-    @property
-    def vagueness(self) -> float:
-        """The total variance of the point's place."""
-        return self.range_variance + self.bearing_variance * (self.range or 0.0) ** 2
+    def _reach(self, sensor: Belief, landmark_map: LandmarkMap, sigmas: float) -> float:
+        """A radius around the reading's place that holds its whole gate."""
+        if self.range is None:
+            return _BEARING_ONLY_REACH
+        xx, yy, aa = sensor.covariance.diagonal().tolist()
+        place = math.sqrt(xx + yy + self.place_variance + landmark_map.largest_sigma**2)
+        radius = sigmas * (place + self.range * math.sqrt(aa))
+        return radius + 2 * self.range if self.bearing is None else radius

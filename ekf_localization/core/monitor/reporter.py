@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ekf_localization.core.verdict import Review
+from ekf_localization.core.monitor.state import ViewReport
 
 # Every count, in a user's words. The first group counts detections, the second messages.
 DETECTION_OUTCOMES = {
@@ -49,7 +49,7 @@ class Reporter:
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.notice_listeners: list[Callable[[Notice], None]] = []
-        self.review_listeners: list[Callable[[Review], None]] = []
+        self.view_listeners: list[Callable[[ViewReport], None]] = []
         self._said: set[str] = set()
 
     def drop(self, reason: str, text: str, count: int = 1) -> None:
@@ -67,12 +67,12 @@ class Reporter:
             self._said.add(key)
             self._tell(Notice(key, text, is_warning))
 
-    def review(self, review: Review) -> None:
+    def report(self, report: ViewReport) -> None:
         counts = self.counts
-        for verdict in review.verdicts:
+        for verdict in report.verdicts:
             counts[verdict.outcome] += 1
-        for listener in self.review_listeners:
-            listener(review)
+        for listener in self.view_listeners:
+            listener(report)
 
     def _tell(self, notice: Notice) -> None:
         for listener in self.notice_listeners:

@@ -2,75 +2,85 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
-from ekf_localization.core.geometry import Pose, Triple, arc_factor_slopes, arc_factors
-from ekf_localization.core.motion.step import Step
+import numpy as np
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.calibration import NoiseSource
+from ekf_localization.core.geometry import Pose, Triple, arc_to, chord_share
 from ekf_localization.core.settings.definitions import Settings
 
-Control = tuple[float, ...]
-Column = tuple[float, float, float]
+Control = Triple  # forward, sideways and turn
+FORWARD, SIDEWAYS, TURN = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+# Below this turn the slope of `chord_share` loses digits, and its series is exact enough.
+_SMALL_TURN = 1e-3
+# Below about this speed, in m/s, odometry errs in other ways: offsets, backlash, stalled wheels.
+_CREEP_SPEED = 0.05
+CREEP = NoiseSource()
+
+
+def split_by_speed(variance: float, speed: float) -> tuple[float, float]:
+    """The part of a forward variance that is the model's own source's, and the part of `CREEP`."""
+    creep = variance / (1 + (speed / _CREEP_SPEED) ** 2)
+    return variance - creep, creep
 
 
 @dataclass(slots=True)
 class OdometryChange:
     """What two odometry messages say about the time between them."""
 
-    start: int
-    end: int
-    displacement: Triple
+    seconds: float
+    displacement: Pose
     speed: float
     turn_rate: float
 
-    @property
-    def seconds(self) -> float:
-        return (self.end - self.start) / 1e9
-
 
 class MotionModel(ABC):
+    """Unless a model says otherwise, a control is followed along an arc."""
+
+    noise_sources: ClassVar[tuple[NoiseSource, ...]]
+
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.settings = settings
+        # A column for each noise source, and then three for jumps of the odometry.
+        self.noise_directions = np.transpose((*self.directions(), FORWARD, SIDEWAYS, TURN))
 
     @abstractmethod
-    def control(self, change: OdometryChange) -> Control: ...
-
-    @abstractmethod
-    def displacement(self, control: Control) -> Pose:
-        """Where the control takes the robot, in its own frame."""
-
-    @abstractmethod
-    def jacobian(self, control: Control) -> tuple[Column, ...]:
-        """The displacement's derivative by each element of the control."""
+    def directions(self) -> tuple[Control, ...]:
+        """For each noise source, what one unit of its error adds to the control."""
 
     @abstractmethod
     def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
-        """The diagonal of U. Two half steps must add up to the whole one."""
+        """Of each noise source. Two half steps must add up to the whole one."""
 
-    def step(self, change: OdometryChange) -> Step:
-        control = self.control(change)
-        ff = fl = fa = ll = la = aa = 0.0
-        variances = self.variances(control, change.seconds)
-        for (forward, left, turn), variance in zip(self.jacobian(control), variances, strict=True):
-            ff += variance * forward * forward
-            fl += variance * forward * left
-            fa += variance * forward * turn
-            ll += variance * left * left
-            la += variance * left * turn
-            aa += variance * turn * turn
-        return Step(change.start, change.end, self.displacement(control), (ff, fl, fa, ll, la, aa))
+    def control(self, change: OdometryChange) -> Control:
+        return arc_to(change.displacement)
 
+    def control_to(self, displacement: Triple) -> Control:
+        """The one control that would end there."""
+        return arc_to(displacement)
 
-def arc_jacobian(forward: float, sideways: float, turn: float) -> tuple[Column, Column, Column]:
-    """The derivatives of `arc_end`."""
-    along, across = arc_factors(turn)
-    along_slope, across_slope = arc_factor_slopes(turn, along, across)
-    return (
-        (along, across, 0.0),
-        (-across, along, 0.0),
-        (
-            along_slope * forward - across_slope * sideways,
-            across_slope * forward + along_slope * sideways,
-            1.0,
-        ),
-    )
+    def move(self, pose: Triple, control: Control) -> Triple:
+        """The heading is not wrapped."""
+        (x, y, yaw), (forward, sideways, turn) = pose, control
+        share, heading = chord_share(turn), yaw + turn / 2
+        cos, sin = share * math.cos(heading), share * math.sin(heading)
+        return x + cos * forward - sin * sideways, y + sin * forward + cos * sideways, yaw + turn
+
+    def jacobian(self, pose: Triple, control: Control, end: Triple) -> Array:
+        """3×6: of `move`, which gave `end`, by the pose and then by the control."""
+        dx, dy, turn = end[0] - pose[0], end[1] - pose[1], control[2]
+        share, heading = chord_share(turn), pose[2] + turn / 2
+        cos, sin = share * math.cos(heading), share * math.sin(heading)
+        shrink = -turn / 12 if abs(turn) < _SMALL_TURN else 0.5 / math.tan(turn / 2) - 1 / turn
+        return np.array(
+            (
+                (1.0, 0.0, -dy, cos, -sin, shrink * dx - dy / 2),
+                (0.0, 1.0, dx, sin, cos, shrink * dy + dx / 2),
+                (0.0, 0.0, 1.0, 0.0, 0.0, 1.0),
+            )
+        )

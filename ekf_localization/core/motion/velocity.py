@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from ekf_localization.core.geometry import Pose, arc_end, arc_to
+from ekf_localization.core.calibration import NoiseSource
+from ekf_localization.core.geometry import arc_to
 from ekf_localization.core.motion.model import (
-    Column,
+    CREEP,
+    FORWARD,
+    TURN,
     Control,
     MotionModel,
     OdometryChange,
-    arc_jacobian,
+    split_by_speed,
 )
 
 # The sigmas are those of the mean speed and turn rate over this long, whatever the message rate.
@@ -18,26 +21,30 @@ _LONGEST_TWIST_SECONDS = 2.0
 
 
 class VelocityModel(MotionModel):
-    """The control is (v·Δt, ω·Δt), with the twist of the message that ends the interval."""
+    """The control is (v·Δt, 0, ω·Δt), with the twist of the message that ends the interval."""
+
+    noise_sources = (
+        NoiseSource("velocity_alpha1", "the speed errs by {:.3f} of itself"),
+        CREEP,
+        NoiseSource("velocity_alpha3", "the turn rate errs by {:.3f} rad/s for each m/s"),
+        NoiseSource("velocity_alpha4", "the turn rate errs by {:.3f} of itself"),
+    )
+
+    def directions(self) -> tuple[Control, ...]:
+        return FORWARD, FORWARD, TURN, TURN
+
+    def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
+        settings = self.settings
+        speed, turn_rate = abs(control[0]) / seconds, abs(control[2]) / seconds
+        speed_sigma = settings.velocity_alpha1 * speed + settings.velocity_alpha2 * turn_rate
+        driving, turning = settings.velocity_alpha3 * speed, settings.velocity_alpha4 * turn_rate
+        span, turn_sigma = seconds * REFERENCE_SECONDS, driving + turning
+        forward = split_by_speed(speed_sigma**2 * span, speed)
+        return *forward, driving * turn_sigma * span, turning * turn_sigma * span
 
     def control(self, change: OdometryChange) -> Control:
         seconds = change.seconds
         if seconds > _LONGEST_TWIST_SECONDS:
             forward, _, turn = arc_to(change.displacement)
-            return forward, turn
-        return change.speed * seconds, change.turn_rate * seconds
-
-    def displacement(self, control: Control) -> Pose:
-        return arc_end(control[0], 0.0, control[1])
-
-    def jacobian(self, control: Control) -> tuple[Column, ...]:
-        by_forward, _, by_turn = arc_jacobian(control[0], 0.0, control[1])
-        return by_forward, by_turn
-
-    def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
-        settings = self._settings
-        speed, turn_rate = abs(control[0]) / seconds, abs(control[1]) / seconds
-        speed_sigma = settings.velocity_alpha1 * speed + settings.velocity_alpha2 * turn_rate
-        turn_sigma = settings.velocity_alpha3 * speed + settings.velocity_alpha4 * turn_rate
-        span = seconds * REFERENCE_SECONDS
-        return speed_sigma**2 * span, turn_sigma**2 * span
+            return forward, 0.0, turn
+        return change.speed * seconds, 0.0, change.turn_rate * seconds

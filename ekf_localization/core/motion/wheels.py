@@ -2,39 +2,29 @@
 
 from __future__ import annotations
 
-from ekf_localization.core.geometry import Pose, arc_end, arc_to
-from ekf_localization.core.motion.model import (
-    Column,
-    Control,
-    MotionModel,
-    OdometryChange,
-    arc_jacobian,
-)
+from ekf_localization.core.calibration import NoiseSource
+from ekf_localization.core.geometry import arc_to
+from ekf_localization.core.motion.model import Control, MotionModel, OdometryChange
 
 
 class WheelsModel(MotionModel):
-    """The control is (s_l, s_r). Each σ = k·|s| holds over one metre of that wheel's travel."""
+    """Each wheel's σ = k·|s| holds over one metre of its travel."""
+
+    noise_sources = (
+        NoiseSource("wheel_k_l", "the left wheel errs by {:.3f} m in a metre"),
+        NoiseSource("wheel_k_r", "the right wheel errs by {:.3f} m in a metre"),
+    )
+
+    def directions(self) -> tuple[Control, ...]:
+        turn = 1 / self.settings.wheel_separation
+        return (0.5, 0.0, -turn), (0.5, 0.0, turn)
+
+    def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
+        settings = self.settings
+        forward, half = control[0], control[2] * settings.wheel_separation / 2
+        left, right = abs(forward - half), abs(forward + half)
+        return settings.wheel_k_l**2 * left, settings.wheel_k_r**2 * right
 
     def control(self, change: OdometryChange) -> Control:
         forward, _, turn = arc_to(change.displacement)
-        half = turn * self._settings.wheel_separation / 2
-        return forward - half, forward + half
-
-    def displacement(self, control: Control) -> Pose:
-        return arc_end(*self._arc(control))
-
-    def jacobian(self, control: Control) -> tuple[Column, ...]:
-        (fx, fy, _), _, (tx, ty, _) = arc_jacobian(*self._arc(control))
-        turn = 1 / self._settings.wheel_separation
-        return (
-            (fx / 2 - tx * turn, fy / 2 - ty * turn, -turn),
-            (fx / 2 + tx * turn, fy / 2 + ty * turn, turn),
-        )
-
-    def variances(self, control: Control, seconds: float) -> tuple[float, ...]:
-        settings = self._settings
-        return settings.wheel_k_l**2 * abs(control[0]), settings.wheel_k_r**2 * abs(control[1])
-
-    def _arc(self, control: Control) -> tuple[float, float, float]:
-        left, right = control
-        return (left + right) / 2, 0.0, (right - left) / self._settings.wheel_separation
+        return forward, 0.0, turn

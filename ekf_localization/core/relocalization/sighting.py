@@ -1,105 +1,117 @@
-"""One thing that was seen lately, and how a new view's readings are told to repeat such things."""
+"""What a search takes from a view. Each thing seen is a frame, with a Gaussian error."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from ekf_localization.core.geometry import ORIGIN, Pose, between, wrap_angle
+import numpy as np
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.geometry import ORIGIN, Pose, compose, inverse
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
-from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.measurement.wall import WallReading
 
-# Among much clutter, two false points often fall in one place; three seldom do.
-_LASTING_AFTER, _STEADY_AFTER = 3, 8  # views
-# The second is for a point that is tried view after view, and would soon split in two.
-_SAME_THING_GATE, _SAME_STEADY_POINT_GATE = 9.0, 16.0
-# A range or a bearing alone says something new once the robot has moved this far.
-_NEW_VANTAGE = 0.3
-_LEAST_GAIN = 0.25
-
-
-class Drift(NamedTuple):
-    """Variances that odometry has piled up. A difference of two is the drift between them."""
-
-    position: float = 0.0
-    yaw: float = 0.0
+_NO_HEADING = 1e3  # the variance of a frame's yaw that means nothing
+_LEAST_VARIANCE = 1e-6  # also as a share of the largest, which keeps a thin ellipse invertible
+_SHORTEST_WALL = 0.05
+# Two ranges, or two bearings, pass for one until the sensor has moved by about 0.3 m.
+_SAME_VIEWPOINT = 0.05**2
 
 
-class Sighting(NamedTuple):
-    serial: int
-    reading: Reading  # its mount is the sensor's pose in the gathering's frame
-    detector: int
-    drift: Drift
-    times_seen: int
-    times_missed: int
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    frame: Pose  # on the robot
+    noise: Array  # 3×3, along the frame's own axes
+    sensor: Pose  # in the frame
+    id: str | None
 
     @property
-    def is_confirmed(self) -> bool:
-        """Whether it is more than a single false detection."""
-        return self.times_seen > 1 or self.reading.id is not None
+    def is_distinctive(self) -> bool:
+        """Whether it is more than a bare point, which is what passing clutter looks like."""
+        return True
 
     @property
-    def is_bare(self) -> bool:
-        """Whether it is a point with no id or size, as a detector's passing clutter is."""
-        reading = self.reading
-        return isinstance(reading, PointReading) and reading.id is None and reading.radius is None
+    def variance(self) -> float:
+        """How poorly it is placed."""
+        return float(self.noise[0, 0] + self.noise[1, 1])
+
+
+@dataclass(frozen=True, slots=True)
+class PointSighting(Sighting):
+    """Its x axis is the line of sight."""
+
+    radius: float | None
 
     @property
-    def has_lasted(self) -> bool:
-        return self.times_seen >= _LASTING_AFTER or not self.is_bare
+    def is_distinctive(self) -> bool:
+        return self.id is not None or self.radius is not None
+
+
+@dataclass(frozen=True, slots=True)
+class WallSighting(Sighting):
+    """At the middle of the stretch, with the x axis pointing into the wall."""
+
+    length: float
 
     @property
-    def is_steady(self) -> bool:
-        return self.times_seen >= _STEADY_AFTER
-
-    def averaged(self, now: Reading, reading: Reading) -> Reading:
-        """A new, full reading of a point, drawn towards where this sighting lies `now`.
-
-        One reading's noise would favour now this pose and now its near twin. The variances stay
-        as they are, since part of the error is the same in every reading.
-        """
-        assert isinstance(now, PointReading) and isinstance(reading, PointReading)
-        assert reading.range is not None and reading.bearing is not None
-        # The settled gain of a Kalman filter with this much drift between its readings.
-        drift = max(now.vagueness - self.reading.vagueness, 0.0) / reading.vagueness
-        gain = (math.sqrt(drift * (drift + 4)) - drift) / 2
-        kept = 1 - min(max(gain, 1 / (self.times_seen + 1), _LEAST_GAIN), 1.0)
-        x, y, _ = between(reading.mount, Pose(*now.locate(ORIGIN)))
-        return reading._replace(
-            range=reading.range + kept * (math.hypot(x, y) - reading.range),
-            bearing=reading.bearing + kept * wrap_angle(math.atan2(y, x) - reading.bearing),
-        )
+    def variance(self) -> float:
+        return float(self.noise[0, 0] + self.noise[2, 2])
 
 
-def repeats(
-    readings: Sequence[Reading], known: Sequence[tuple[Sighting, Reading]]
-) -> dict[int, int]:
-    """From places in `readings` to places in `known`, which gives each sighting as seen now.
+@dataclass(frozen=True, slots=True)
+class PartialSighting(Sighting):
+    """A range or a bearing alone. Its frame is the sensor's."""
 
-    What has lasted chooses first, so that clutter beside it takes neither its reading nor its
-    place.
-    """
-    close = [
-        (not sighting.has_lasted, apart, new, old)
-        for old, (sighting, earlier) in enumerate(known)
-        for new, reading in enumerate(readings)
-        if (apart := _apart(reading, earlier, sighting)) < 1
-    ]
-    pairs: dict[int, int] = {}
-    for _, _, new, old in sorted(close):
-        if new not in pairs and old not in pairs.values():
-            pairs[new] = old
-    return pairs
+    is_bearing: bool
+    value: float
+    value_variance: float
+    height: float
 
 
-def _apart(reading: Reading, earlier: Reading, sighting: Sighting) -> float:
-    """Below one, they are the same thing."""
-    if (type(earlier), earlier.id, earlier.dof) != (type(reading), reading.id, reading.dof):
-        return math.inf
-    if reading.dof == 1:
-        return math.dist(reading.mount[:2], earlier.mount[:2]) / _NEW_VANTAGE
-    is_steady_point = sighting.is_steady and sighting.is_bare
-    return reading.separation(earlier) / (
-        _SAME_STEADY_POINT_GATE if is_steady_point else _SAME_THING_GATE
+def sightings_of(view: View, landmark_map: LandmarkMap) -> list[Sighting]:
+    """Those that could be of something in the map."""
+    sightings: list[Sighting] = []
+    for reading in view.readings:
+        if isinstance(reading, WallReading):
+            sightings.append(_of_wall(reading, view.mount))
+        elif isinstance(reading, PointReading) and not landmark_map.excludes(reading.id):
+            sightings.append(_of_point(reading, view.mount))
+    return sightings
+
+
+def _of_point(reading: PointReading, mount: Pose) -> Sighting:
+    if reading.range is None or reading.bearing is None:
+        return _of_partial(reading, mount)
+    seen = compose(Pose(yaw=reading.bearing), Pose(reading.range))
+    along, across = reading.range_variance, reading.bearing_variance * reading.range**2
+    floor = _LEAST_VARIANCE * (1 + along + across)
+    noise = np.diag((along + floor, across + floor, _NO_HEADING))
+    frame = compose(mount, seen)
+    return PointSighting(frame, noise, inverse(seen), reading.id, reading.radius)
+
+
+def _of_partial(reading: PointReading, mount: Pose) -> Sighting:
+    is_bearing = reading.range is None
+    return PartialSighting(
+        frame=mount,
+        noise=np.diag((_SAME_VIEWPOINT, _SAME_VIEWPOINT, _NO_HEADING)),
+        sensor=ORIGIN,
+        id=reading.id,
+        is_bearing=is_bearing,
+        value=(reading.bearing if is_bearing else reading.range) or 0.0,
+        value_variance=reading.bearing_variance if is_bearing else reading.range_variance,
+        height=reading.height,
     )
+
+
+def _of_wall(reading: WallReading, mount: Pose) -> Sighting:
+    middle = (reading.first + reading.last) / 2
+    length = max(reading.last - reading.first, _SHORTEST_WALL)
+    seen = compose(Pose(yaw=reading.bearing), Pose(reading.range, middle))
+    offset = reading.range_variance + reading.bearing_variance * (middle - reading.along) ** 2
+    # Another view of the same stretch may have its middle anywhere on it.
+    variances = np.array((offset, length**2 / 12, reading.bearing_variance))
+    noise = np.diag(variances + _LEAST_VARIANCE + _LEAST_VARIANCE**2 * variances.max())
+    return WallSighting(compose(mount, seen), noise, inverse(seen), None, length)

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.core.settings.table import setting, table_of
 
 

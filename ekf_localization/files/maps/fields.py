@@ -6,7 +6,7 @@ import difflib
 from collections import Counter
 from collections.abc import Collection
 
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.files.text_file import excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null
 

@@ -12,7 +12,7 @@ import struct
 from types import SimpleNamespace as Fields
 from typing import Any
 
-from ekf_localization.core.belief import Covariance
+from ekf_localization.core.estimate import UpperTriangle
 from ekf_localization.core.geometry import Pose
 
 _LITTLE_ENDIAN = b"\x00\x01"
@@ -73,7 +73,9 @@ def point_cloud(data: bytes) -> Any:
     )
 
 
-def pose_with_covariance_stamped(stamp: int, frame: str, pose: Pose, spread: Covariance) -> bytes:
+def pose_with_covariance_stamped(
+    stamp: int, frame: str, pose: Pose, spread: UpperTriangle
+) -> bytes:
     (x, y, yaw), (xx, xy, xa, yy, ya, aa) = pose, spread
     turn = math.sin(yaw / 2), math.cos(yaw / 2)
     body = _PLANAR_POSE.pack(x, y, *turn, xx, xy, xa, xy, yy, ya, xa, ya, aa)

@@ -106,7 +106,7 @@ class WheelOdometry:
         if roll.is_guess and is_same_timeline:
             text = f"the count of {joint.name!r:.80} jumped, as after a restart; the map pose holds"
             self._reporter.drop("odometry_jump", text)
-            self._localizer.doubt_next_odometry()
+            self._localizer.widen_at_next_odometry()
         elif roll.is_guess:
             # Another run, and not a clock that was set: the localizer tells them apart by the jump.
             self.pose, wheel.travel = ORIGIN, 0.0

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.verdict import ACCEPTED, UNKNOWN_ID, Review
+from ekf_localization.core.association.verdict import UNKNOWN_ID
+from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.offline.analysis.envelope import Envelope
 
 _COLUMNS = 6  # time, accepted, landmark, range residual, bearing residual, NIS per dimension
@@ -41,20 +42,14 @@ class InnovationLog:
         self._sums, self._counts = np.zeros((2, feature_count)), np.zeros((2, feature_count))
         self._buffer, self._unmatched_times = array("d"), array("d")
 
-    def add(self, time: float, review: Review) -> None:
-        for verdict in review.verdicts:
-            reading, residual, innovation = verdict.reading, verdict.residual, verdict.innovation
-            if residual is not None and innovation is not None and verdict.landmark is not None:
-                self._buffer.fromlist(
-                    [
-                        time,
-                        verdict.outcome == ACCEPTED,
-                        verdict.landmark,
-                        math.nan if reading.range is None else residual[0],
-                        math.nan if reading.bearing is None else residual[1],
-                        innovation.distance / reading.dof,
-                    ]
-                )
+    def add(self, time: float, report: ViewReport) -> None:
+        for verdict in report.verdicts:
+            reading, fit = verdict.reading, verdict.fit
+            if fit is not None and verdict.feature is not None:
+                rows = dict(zip(reading.rows, fit.residual, strict=True))
+                residuals = rows.get("range", math.nan), rows.get("bearing", math.nan)
+                nis = fit.distance / len(rows)
+                self._buffer.fromlist([time, fit.is_accepted, verdict.feature, *residuals, nis])
                 continue
             self._unmatched_times.append(time)
             if verdict.outcome == UNKNOWN_ID:

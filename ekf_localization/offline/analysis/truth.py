@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ekf_localization.core.errors import BagError, MessageError
-from ekf_localization.core.maps.landmark_map import MAX_COORDINATE
+from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.files.bag_reader import BagReader, Topic, Undecodable
 from ekf_localization.files.trajectory import read_tum
 from ekf_localization.messages.encoding.header import frame_name, stamp_of

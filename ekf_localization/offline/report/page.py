@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ekf_localization import __version__
+from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
-from ekf_localization.core.verdict import ACCEPTED
 from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.report import series, tables
 from ekf_localization.offline.report.markup import STYLE, tag, tiles

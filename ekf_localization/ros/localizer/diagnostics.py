@@ -10,9 +10,10 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
+from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.estimate import LOST, Estimate
 from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
-from ekf_localization.core.verdict import ACCEPTED, Review
+from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.ellipse import ellipse_of
@@ -37,8 +38,8 @@ class Diagnostics:
         self._inputs, self._log = inputs, log
         self._health = Health(self._node, pipeline, inputs)
         self._publisher = endpoints.publisher(DiagnosticArray, "/diagnostics", _QUEUE_DEPTH)
-        self._reviews: deque[Review] = deque(maxlen=_RECENT_VIEWS)
-        self._localizer.reporter.review_listeners.append(self._reviews.append)
+        self._reports: deque[ViewReport] = deque(maxlen=_RECENT_VIEWS)
+        self._localizer.reporter.view_listeners.append(self._reports.append)
         self._speak_from = time.monotonic() + _QUIET_START_SECONDS
         self._told: dict[tuple[str, str], float] = {}
 
@@ -96,7 +97,7 @@ class Diagnostics:
             yield from _traffic_values(name, detector.traffic)
         yield from _traffic_values("scan", self._inputs.scan)
         yield "tag views", str(self._pipeline.tag_views)
-        yield from _consistency_values(self._reviews)
+        yield from _consistency_values(self._reports)
         counts = self._localizer.counts
         for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
             yield reason, str(counts.get(reason, 0))
@@ -119,10 +120,10 @@ def _spread_values(estimate: Estimate | None) -> _Values:
     return zip(names, texts, strict=True)
 
 
-def _consistency_values(reviews: Iterable[Review]) -> _Values:
-    verdicts = [verdict for review in reviews for verdict in review.verdicts]
+def _consistency_values(reports: Iterable[ViewReport]) -> _Values:
+    verdicts = [verdict for report in reports for verdict in report.verdicts]
     accepted = [each for each in verdicts if each.outcome == ACCEPTED]
-    distance = sum(each.innovation.distance for each in accepted if each.innovation)
-    freedom = sum(each.reading.dof for each in accepted if each.innovation)
+    distance = sum(each.fit.distance for each in accepted if each.fit)
+    freedom = sum(len(each.fit.residual) for each in accepted if each.fit)
     yield "recent share accepted", f"{len(accepted) / len(verdicts):.2f}" if verdicts else _UNKNOWN
     yield "innovation consistency", f"{distance / freedom:.2f}" if freedom else _UNKNOWN

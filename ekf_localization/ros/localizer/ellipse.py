@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from ekf_localization.core.belief import Covariance
+from ekf_localization.core.estimate import UpperTriangle
 
 _SCALE = -2 * math.log(0.05)
 
 
-def ellipse_of(covariance: Covariance) -> tuple[float, float, float]:
+def ellipse_of(covariance: UpperTriangle) -> tuple[float, float, float]:
     """The two semi-axes, and the direction of the longer."""
     xx, xy, _, yy, _, _ = covariance
     mean, reach = (xx + yy) / 2, math.hypot((xx - yy) / 2, xy)

@@ -9,10 +9,12 @@ from typing import Any
 
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ekf_localization.core.association.verdict import ACCEPTED, GATHERED
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import Pose, compose
+from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.core.verdict import ACCEPTED, GATHERED, Review, Verdict
+from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.ellipse import ellipse_of
 from ekf_localization.ros.localizer.map_markers import MapMarkers
@@ -50,8 +52,8 @@ class Markers:
             text = f"a detector publishes on `markers`, so the localizer's own go to {topic}"
             self._localizer.reporter.inform("markers", text)
         self._publisher = endpoints.publisher(MarkerArray, topic, _QUEUE_DEPTH)
-        self._reviews: dict[int, Review] = {}
-        self._localizer.reporter.review_listeners.append(self._remember)
+        self._reports: dict[int, ViewReport] = {}
+        self._localizer.reporter.view_listeners.append(self._remember)
         self._map: MapMarkers | None = None
         self._map_due = -math.inf
         self._watchers = 0
@@ -71,8 +73,8 @@ class Markers:
         ]
         self._publisher.publish(MarkerArray(markers=markers))
 
-    def _remember(self, review: Review) -> None:
-        self._reviews[review.detector] = review
+    def _remember(self, report: ViewReport) -> None:
+        self._reports[report.view.sensor] = report
 
     def _map_markers(self, estimate: Estimate | None) -> Iterator[Any]:
         landmark_map, frame = self._localizer.landmark_map, self._frames.world
@@ -98,27 +100,25 @@ class Markers:
         styles = (*_RAYS.values(), _REJECTED, _EXTRACTED, _MATCHED)
         rays: dict[Style, list[Place]] = {style: [] for style in styles}
         now = self._localizer.newest_stamp or 0
-        for stamp, _, pose, verdicts in self._reviews.values():
-            if pose is not None and abs(now - stamp) < _RAY_LIFE:
-                for verdict in verdicts[:_MOST_RAYS]:
+        for report in self._reports.values():
+            pose = report.sensor_pose
+            if pose is not None and abs(now - report.view.stamp) < _RAY_LIFE:
+                for verdict in report.verdicts[:_MOST_RAYS]:
                     reading, outcome = verdict.reading, verdict.outcome
                     if isinstance(reading, WallReading):
                         ends = [reading.point(pose, each) for each in (reading.first, reading.last)]
                         rays[_MATCHED if outcome == ACCEPTED else _EXTRACTED] += ends
-                    else:
-                        rays[_RAYS.get(outcome, _REJECTED)] += self._ray(pose, verdict)
+                    elif isinstance(reading, PointReading):
+                        ray = self._ray(pose, reading, verdict.feature)
+                        rays[_RAYS.get(outcome, _REJECTED)] += ray
         return rays
 
-    def _ray(self, pose: Pose, verdict: Verdict) -> list[Place]:
+    def _ray(self, sensor: Pose, reading: PointReading, feature: int | None) -> list[Place]:
         """As measured. What the sensor does not measure is taken from the landmark matched."""
-        reading, landmarks = verdict.reading, self._localizer.landmark_map.landmarks
-        sensor = compose(pose, reading.mount)
+        landmarks = self._localizer.landmark_map.landmarks
         distance, direction = _UNKNOWN_RANGE, None
-        if verdict.landmark is not None and verdict.landmark < len(landmarks):
-            dx, dy = (
-                landmarks[verdict.landmark].x - sensor.x,
-                landmarks[verdict.landmark].y - sensor.y,
-            )
+        if feature is not None and feature < len(landmarks):
+            dx, dy = landmarks[feature].x - sensor.x, landmarks[feature].y - sensor.y
             distance, direction = math.hypot(dx, dy), math.atan2(dy, dx)
         if reading.bearing is not None:
             direction = sensor.yaw + reading.bearing

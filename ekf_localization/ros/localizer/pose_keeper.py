@@ -8,9 +8,8 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from ekf_localization.core.belief import as_matrix, diagonal
 from ekf_localization.core.errors import EkfLocalizationError, SettingsError
-from ekf_localization.core.estimate import LOST
+from ekf_localization.core.estimate import LOST, pose_covariance
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.monitor.reporter import Notice
 from ekf_localization.files.saved_pose import SavedPose, read_saved_pose, write_saved_pose
@@ -58,12 +57,12 @@ class PoseKeeper:
     def _restore(self) -> None:
         settings, world = self._localizer.settings, self._frames.world
         # The robot may have been nudged while it was off.
-        doubt = as_matrix(diagonal(settings.initial_position_sigma, settings.initial_yaw_sigma))
+        margin = pose_covariance(settings.initial_position_sigma, settings.initial_yaw_sigma)
         try:
             saved = read_saved_pose(self._path)
             if saved.frame_id != world:
                 raise SettingsError(f"{self._path}: its frame is {saved.frame_id!r}, not {world!r}")
-            self._localizer.set_pose((saved.x, saved.y, saved.yaw), saved.covariance + doubt)
+            self._localizer.set_pose((saved.x, saved.y, saved.yaw), saved.covariance + margin)
         except EkfLocalizationError as error:
             self._log.warning(f"ignored the saved pose: {error}")
         else:

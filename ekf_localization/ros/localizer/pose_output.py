@@ -6,8 +6,14 @@ import math
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
-from ekf_localization.core.belief import Covariance
-from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
+from ekf_localization.core.estimate import (
+    COASTING,
+    LOST,
+    TRACKING,
+    Estimate,
+    UpperTriangle,
+    upper_triangle,
+)
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages.encoding import wire
 from ekf_localization.messages.pipeline import Pipeline
@@ -80,7 +86,7 @@ class PoseOutput:
                 self.publish(estimate)
             elif self._localizer.newest_stamp is None and (start := self._localizer.start_belief):
                 # Only odometry tells the time; any other stamp might be ahead of its first.
-                self._publish_pose(0, start.pose, start.covariance)
+                self._publish_pose(0, start.pose, upper_triangle(start.covariance))
             self._is_owed = False
         self._twin_is_wanted = self._stands_for_amcl or self._twin.get_subscription_count() > 0
         if self._twin_is_behind and self._twin_is_wanted:
@@ -93,7 +99,7 @@ class PoseOutput:
                 self._publish_twin()
             self._trail.publish(self._frames.world)
 
-    def _publish_pose(self, stamp: int, pose: Pose, spread: Covariance) -> None:
+    def _publish_pose(self, stamp: int, pose: Pose, spread: UpperTriangle) -> None:
         self._pose_stamp = max(stamp, self._pose_stamp + 1)
         stamp, frame = min(self._pose_stamp, LAST_STAMP), self._frames.world
         self._pose = wire.pose_with_covariance_stamped(stamp, frame, pose, spread)

@@ -102,3 +102,21 @@ def test_a_map_far_from_the_origin_works_as_any_other():
     drive = Drive(utm, (5e5, 5e6, 1), known=False)
     drive.run(10, 0.5, 0.2)
     assert_found(drive)
+
+
+@both_filters
+def test_identified_landmarks_give_the_pose_among_sixty_points_of_clutter(calibrate):
+    drive, chance = Drive(start=START, known=False, calibrate=calibrate), np.random.default_rng(0)
+    for _ in range(3):
+        drive.step(0.3)
+        clutter = [Detection(*each) for each in chance.uniform((0.5, -3), (3, 3), (60, 2)).tolist()]
+        drive.report([*clutter, *drive.sightings([0, 2, 3])])
+    assert drive.miss < 0.2
+
+
+def test_hypotheses_move_with_the_robot_between_views():
+    drive = Drive(LandmarkMap([Landmark(3, 1), Landmark(3, -1)]), known=False)
+    drive.run(3)
+    drive.step(1.0, 0.5, seconds=0.5)
+    offs = [np.abs(error(each.pose, drive.truth)).max() for each, _ in drive.localizer.hypotheses]
+    assert len(offs) == 2 and min(offs) < 1e-3

@@ -1,0 +1,26 @@
+"""What a motion or measurement model may declare for the filter to learn."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+LONG_OR_SHORT, LEFT_OR_RIGHT = ("long", "short"), ("left", "right")
+
+
+class Term(NamedTuple):
+    """A systematic error, which becomes one state. Models of one sensor share it by its name."""
+
+    name: str  # also that of the setting which holds its start value
+    sigma: float  # of the prior: about what an uncalibrated robot or sensor shows
+    sentence: str  # filled with the size in `unit`, and one of `senses`
+    senses: tuple[str, str]  # for a positive value, and for a negative one
+    unit: str
+
+
+class NoiseSource(NamedTuple):
+    """A part of a model's noise, whose scale is learnt apart from the others."""
+
+    setting: str = ""  # the sigma that the learnt scale is reported as, if any
+    sentence: str = ""  # filled with that sigma
+    # False for one that the settings say nothing of: it is zero unless the filter calibrates.
+    is_stated: bool = True

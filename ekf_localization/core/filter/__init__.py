@@ -1,0 +1,1 @@
+"""One Kalman filter over the pose and whatever terms the models in use declare."""

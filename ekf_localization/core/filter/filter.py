@@ -1,0 +1,154 @@
+"""The filter: pure functions of a `FilterState`. It knows no model by name."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ekf_localization.core.estimate import Belief
+from ekf_localization.core.filter import biases
+from ekf_localization.core.filter.fit import Fit
+from ekf_localization.core.filter.joint_update import JointUpdate
+from ekf_localization.core.filter.layout import ABSENT, Layout
+from ekf_localization.core.filter.noise import Noise
+from ekf_localization.core.filter.noise_scales import NoiseScales
+from ekf_localization.core.filter.observation import Observation
+from ekf_localization.core.filter.output import OutputPredictor
+from ekf_localization.core.filter.process import Process
+from ekf_localization.core.filter.sequential_update import update_in_sequence
+from ekf_localization.core.filter.smoother import Correction
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.filter.timing import lag_of, timing_of
+from ekf_localization.core.geometry import Pose, wrap_angle
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.reading import Pairing, View
+from ekf_localization.core.measurement.terms import BEARING_OFFSET
+from ekf_localization.core.motion.dead_reckoning import DeadReckoning
+from ekf_localization.core.motion.odometer import Odometer
+from ekf_localization.core.motion.registry import MOTION_MODELS
+from ekf_localization.core.settings.definitions import Settings
+
+# A prediction takes the motion as one arc. Up to this many metres and radians, its covariance is
+# within a few percent of what the arc's steps would add up to.
+_LONGEST_ARC = 0.3
+_MOST_AT_ONCE = 16  # readings: the joint update's cost grows with their cube
+# Later the terms are too firm to bend to a wrong start pose, and the gate sees to that.
+_FIRST_VIEWS = 20
+
+
+class Filter:
+    def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
+        self._map, self._settings, self._layout = landmark_map, settings, Layout(settings)
+        self._process = Process(
+            MOTION_MODELS[settings.motion_model](settings),
+            self._layout.motion_size,
+            is_unscented=settings.estimator == "ukf",
+        )
+        self._output: OutputPredictor | None = None  # of the state last asked about
+
+    def unplaced(self, odometer: Odometer) -> FilterState:
+        """The terms' priors, with no pose."""
+        layout = self._layout
+        P, noise = np.diag(layout.prior_variances), Noise(NoiseScales.initial(layout))
+        return FilterState(layout.start_values, P, (0.0, 0.0), odometer, layout, {}, noise)
+
+    def start(
+        self,
+        belief: Belief,
+        odometer: Odometer,
+        previous: FilterState | None,
+        found_in: View | None = None,
+    ) -> FilterState:
+        """A state at this pose, which keeps what `previous` had learnt about the robot."""
+        known = previous or self.unplaced(odometer)
+        noise, shared = known.noise._replace(steps=()), [known.layout.crab]
+        if found_in is not None:
+            # Its heading errs as that sensor's bearings do. And the pose may have been lost
+            # because the noise has grown.
+            known = known.including(found_in)
+            shared.append(known.layout.place(found_in.sensor, BEARING_OFFSET))
+            noise = Noise(known.noise.scales.reopened(), noise.tails)
+        layout = known.layout
+        mean, P = np.zeros(layout.size), np.eye(layout.size)
+        terms = [place for place, _ in layout.terms.values()]
+        block = np.ix_(terms, terms)
+        mean[terms], P[block] = known.mean[terms], known.covariance[block]
+        mean[:3], P[:3, :3] = belief
+        mean[2] += layout.values(mean)[layout.crab]
+        T = np.eye(layout.size)
+        T[2, [each for each in shared if each != ABSENT]] = 1.0
+        slots = biases.empty_slots(layout.biases)
+        return FilterState(mean, T @ P @ T.T, belief.pose[:2], odometer, layout, slots, noise)
+
+    def advance(self, state: FilterState, now: Odometer, odometry: DeadReckoning) -> FilterState:
+        """For each odometry message. A state with terms is dear to move, and waits for more."""
+        if not self._settings.calibrate:
+            return self._process.predict(state, now)
+        due = state.odometer.travel + _LONGEST_ARC
+        if now.travel >= due and (then := odometry.at(now.stamp - lag_of(state))).travel >= due:
+            return self._process.predict(state, then)
+        return state
+
+    def belief(self, state: FilterState, now: Odometer) -> Belief:
+        if state.odometer is now and not self._settings.calibrate:
+            x, y, yaw = state.mean.tolist()
+            return Belief(Pose(x, y, wrap_angle(yaw)), state.covariance)
+        if self._output is None or self._output.state is not state:
+            self._output = OutputPredictor(state, self._process)
+        return self._output.belief(now)
+
+    def observation(
+        self, state: FilterState, view: View, odometry: DeadReckoning, renewed: Sequence[int] = ()
+    ) -> Observation:
+        """Predict to the instant that the view shows."""
+        state = state.including(view)
+        timing = timing_of(view, state, odometry)
+        if self._settings.calibrate or timing.odometer is not state.odometer:
+            state = self._process.predict(state, timing.odometer, renewed)
+        return Observation(state, view.sensor, timing, self._map, self._settings)
+
+    def update(
+        self, state: FilterState, view: View, pairings: Sequence[Pairing], odometry: DeadReckoning
+    ) -> tuple[FilterState, list[Fit]]:
+        """Predict, gate and correct."""
+        if self._settings.calibrate:
+            return self._update_jointly(state, view, pairings, odometry)
+        observation = self.observation(state, view, odometry)
+        prior = observation.prior
+        mean, P, fits = update_in_sequence(observation, pairings, prior.mean, prior.covariance)
+        return prior.updated(mean, P, prior.slots, prior.noise), fits
+
+    def _update_jointly(
+        self, state: FilterState, view: View, pairings: Sequence[Pairing], odometry: DeadReckoning
+    ) -> tuple[FilterState, list[Fit]]:
+        keys = [(view.sensor, each.feature, row) for each in pairings for row in each.reading.rows]
+        slots, places, renewed = biases.assign(state.slots, keys)
+        observation = self.observation(state, view, odometry, renewed)
+        prior = observation.prior
+        mean, P, layout = prior.mean, prior.covariance, prior.layout
+        fits: list[Fit] = []
+        corrections: list[Correction] = []
+        for batch in _batches(pairings):
+            rows = len(batch) * len(batch[0].reading.rows)
+            update, places = JointUpdate(observation, batch, places[:rows]), places[rows:]
+            after = update.apply(mean, P, suspects_start=prior.noise.views < _FIRST_VIEWS)
+            mean, P = after.mean, after.covariance
+            fits += after.fits
+            corrections += after.corrections
+        if layout is not state.layout and not any(each.is_accepted for each in fits):
+            return state, fits  # a sensor joins the state with its first match
+        mean = np.minimum(np.maximum(mean, layout.lowest), layout.highest)
+        return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits)), fits
+
+
+def _batches(pairings: Sequence[Pairing]) -> list[list[Pairing]]:
+    """Runs of one model, in the order given."""
+    batches: list[list[Pairing]] = []
+    for pairing in pairings:
+        last = batches[-1] if batches else []
+        if 0 < len(last) < _MOST_AT_ONCE and type(last[0].reading) is type(pairing.reading):
+            last.append(pairing)
+        else:
+            batches.append([pairing])
+    return batches

@@ -1,0 +1,139 @@
+"""Updates the state by several readings of one model at once: an iterated, robust update."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.chi_square import chi_square_quantile
+from ekf_localization.core.filter import kalman
+from ekf_localization.core.filter.fault_exclusion import exclude_faults, rows_of
+from ekf_localization.core.filter.fit import NEAR_MISS, Fit
+from ekf_localization.core.filter.layout import ABSENT
+from ekf_localization.core.filter.observation import Observation
+from ekf_localization.core.filter.smoother import Correction, RowNoise
+from ekf_localization.core.filter.state import Point
+from ekf_localization.core.geometry import arc_end
+from ekf_localization.core.measurement.reading import Pairing
+
+_MOST_ITERATIONS = 6
+# Over a step this short the models are linear to a few millimetres.
+_NEAR_METRES, _NEAR_RADIANS = 0.1, 0.05
+# A near miss of the gate still tells of the noise, as if it lay at this squared distance at the
+# most. Leaving it out would shrink the noise, which would reject yet more.
+_COUNTED_AS = 20.0
+# A row with no bias state repeats its lasting error unnoticed, so it counts this much less.
+_WITHOUT_BIAS = 10.0
+# How far off a start pose may be at the most, as the inverse of a covariance.
+_START_PRECISION = np.diag(np.array((1.0, 1.0, 0.5)) ** -2)
+
+
+@dataclass(slots=True)
+class Posterior:
+    mean: Array
+    covariance: Array
+    fits: list[Fit]
+    corrections: list[Correction]  # for the smoother
+    step: Array | None = None  # None if every reading failed
+
+
+class JointUpdate:
+    def __init__(
+        self, observation: Observation, pairings: Sequence[Pairing], biases: list[int]
+    ) -> None:
+        """`biases` has the state of each row's lasting error."""
+        self._observation, self._pairings, self._biases = observation, pairings, biases
+        self._gate, self._size = (
+            observation.gate(pairings[0].reading),
+            len(pairings[0].reading.rows),
+        )
+        self._block = observation.block(pairings[0].reading)
+        self._sources = np.array([row for each in pairings for row in each.reading.variances()])
+        self._scales = observation.prior.noise.scales.values[self._block.scales].reshape(2, -1)
+
+    def apply(self, mean: Array, P: Array, *, suspects_start: bool) -> Posterior:
+        posterior = self._iterated(mean, P)
+        if suspects_start and posterior.step is not None:
+            error = _start_error(posterior.corrections[-1], self._size)
+            if error is not None:
+                widened = P.copy()
+                widened[:3, :3] += np.outer(error, error)
+                return self._iterated(mean, widened)
+        return posterior
+
+    def _iterated(self, mean: Array, P: Array) -> Posterior:
+        """What linearizing gets wrong in a long step would be learnt as an error of the sensor."""
+        around, step = mean, None
+        for _ in range(_MOST_ITERATIONS):
+            posterior = self._linearized_at(around, step, mean, P)
+            x, y, yaw, *_ = (posterior.mean - around).tolist()
+            around, step = posterior.mean, posterior.step
+            if step is None or (math.hypot(x, y) < _NEAR_METRES and abs(yaw) < _NEAR_RADIANS):
+                break
+        return posterior
+
+    def _linearized_at(self, around: Array, step: Array | None, mean: Array, P: Array) -> Posterior:
+        """`step` leads from `mean` to `around`."""
+        pivot, size = self._observation.prior.pivot, self._size
+        rows = self._observation.linearize(self._pairings, around, P, pivot)
+        white, lasting = self._scales.dot(self._sources.T)
+        lasting += rows.map_variances
+        sigmas, biases = np.sqrt(lasting), np.array(self._biases)
+        if ABSENT in self._biases:
+            white += _WITHOUT_BIAS * lasting * (biases == ABSENT)
+            sigmas *= biases != ABSENT
+        H, v = rows.H, rows.v - sigmas * around[biases]
+        H[np.arange(len(v)), biases] += sigmas
+        if step is not None:
+            v += H @ step
+        R = kalman.identity(len(v)) * white
+        if rows.curvature is not None:
+            R += rows.curvature
+        noise = RowNoise(self._block.scales, self._sources, biases, lasting)
+
+        innovation = kalman.innovate(P, H, R, v)
+        fits = exclude_faults(innovation, white + lasting, size, self._gate)
+        corrections = []
+        kept = [place for place, each in enumerate(fits) if each.is_accepted]
+        if len(kept) < len(fits):
+            for place, fit in enumerate(fits):
+                if not fit.is_accepted and fit.distance < NEAR_MISS:
+                    own = rows_of([place], size)
+                    missed = kalman.innovate(P, H[own], R[np.ix_(own, own)], v[own])
+                    missed.weighted *= math.sqrt(_COUNTED_AS / max(missed.distance, _COUNTED_AS))
+                    corrections.append(Correction(H[own], missed, noise.only(own), False))
+            if not kept:
+                return Posterior(mean, P, fits, corrections)
+            kept = rows_of(kept, size)
+            H, noise = H[kept], noise.only(kept)
+            innovation = kalman.innovate(P, H, R[kept][:, kept], v[kept])
+        step, P = kalman.update(P, innovation)
+        corrections.append(Correction(H, innovation, noise, True))
+        return Posterior(_retracted(mean, step, pivot), P, fits, corrections, step)
+
+
+def _retracted(mean: Array, step: Array, pivot: Point) -> Array:
+    """The pose's step is a turn about the pivot and a shift, and is taken along its arc."""
+    (x, y), (dx, dy, turn) = mean[:2].tolist(), step[:3].tolist()
+    dx, dy, _ = arc_end(dx - turn * (y - pivot[1]), dy + turn * (x - pivot[0]), turn)
+    after = mean + step
+    after[0], after[1] = x + dx, y + dy
+    return after
+
+
+def _start_error(correction: Correction, size: int) -> Array | None:
+    """The error of pose on which the readings agree, if its covariance hardly allows for it.
+
+    Such readings pass the gate while the terms are still vague. The filter would bend the
+    calibration to fit a wrong start pose, and be sure of both.
+    """
+    H, innovation = correction.H[:, :3], correction.innovation
+    if len(H) <= max(size, 3):  # one reading alone may be a false one
+        return None
+    pull = H.T @ innovation.weighted
+    error = kalman.solve(H.T @ kalman.solve(innovation.S, H) + _START_PRECISION, pull)
+    return error if error @ pull > chi_square_quantile(0.95, 3) else None

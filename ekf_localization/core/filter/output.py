@@ -1,0 +1,96 @@
+"""The pose that goes out: the state's, carried on to the newest odometry. The state stays put."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array
+from ekf_localization.core.estimate import Belief
+from ekf_localization.core.filter import kalman
+from ekf_localization.core.filter.layout import ABSENT, Block
+from ekf_localization.core.filter.process import Process
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.geometry import Pose, compose, wrap_angle
+from ekf_localization.core.motion.odometer import Increment, Odometer
+
+# A carefully built robot has this share of the prior variance of crab angle and bearing offset.
+_WELL_ALIGNED = 0.01
+
+
+class OutputPredictor:
+    def __init__(self, state: FilterState, process: Process) -> None:
+        layout, size, tails = state.layout, state.layout.motion_size, state.noise.tails
+        self.state, self._process = state, process
+        self._values = values = layout.values(state.mean)
+        self._scales = tails * state.noise.scales.motion
+        # The covariance of the pose and the motion's terms, and beside it U.
+        self._spread = np.zeros((size + len(self._scales),) * 2)
+        self._U = kalman.diagonal(self._spread)[size:]
+        P = tails * state.covariance[:size, :size]
+        self._seconds = self._time_variance = 0.0
+        if layout.terms and layout.blocks:
+            # If any sensor agrees with the odometry's clock, that clock is likely right.
+            block = min(layout.blocks.values(), key=lambda each: abs(values[each.stamp_error]))
+            if block.stamp_error != ABSENT:
+                self._split_stamp_error(block.stamp_error)
+            if block.bearing_offset != ABSENT:
+                P += _alignment(state, block, values)
+        self._spread[:size, :size] = P
+
+    def belief(self, odometer: Odometer) -> Belief:
+        """Of the body, which does not face quite the way it travels."""
+        state, values, U = self.state, self._values, self._U
+        increment = Increment(state.odometer, odometer)
+        np.multiply(increment.variances, self._scales, out=U)
+        if variance := self._time_variance:
+            (forward, left, turn), seconds = odometer.velocity, self._seconds
+            shift = forward * seconds, left * seconds, turn * seconds
+            increment.displacement = compose(increment.displacement, shift)
+            U[-3] += variance * forward * forward
+            U[-2] += variance * left * left
+            U[-1] += variance * turn * turn
+        (x, y, yaw), J, bend = self._process.linearize(state, values, increment, self._spread)
+        if (crab := state.layout.crab) != ABSENT:
+            J[2, crab], yaw = -1.0, yaw - values[crab]
+        P = J @ self._spread @ J.T
+        return Belief(Pose(x, y, wrap_angle(yaw)), P if bend is None else P + bend.covariance)
+
+    def _split_stamp_error(self, place: int) -> None:
+        """Nothing shows whether odometry runs early or the sensor late.
+
+        So the pose is given half-way between their clocks, and is off by half the stamp error
+        whichever is right. But most stamps are right, so an insignificant error hardly counts.
+        """
+        late, variance = self._values[place], self.state.covariance.item(place, place)
+        if late or variance:
+            credible = late * late / (late * late + 4 * variance)
+            self._seconds = late * (credible / 2 - 1)
+            self._time_variance = (self.state.noise.tails * variance + credible * late * late) / 4
+
+
+def _alignment(state: FilterState, block: Block, values: list[float]) -> Array | float:
+    """What to add to the covariance for the part that the bearing offset explains.
+
+    Only the sum of crab angle and bearing offset can be seen, which leaves the body's heading
+    uncertain by as much as their priors allow; unless the robot is well aligned, with neither.
+    That part does not come from readings, so their tails do not widen it.
+    """
+    layout, P, crab, offset = (
+        state.layout,
+        state.covariance,
+        state.layout.crab,
+        block.bearing_offset,
+    )
+    own = P.item(offset, offset)
+    if not own > 0:
+        return 0.0
+    total = values[crab] + values[offset]
+    variance = abs(P.item(crab, crab) + 2 * P.item(crab, offset) + own)
+    prior = layout.prior_variances.item(crab) + layout.prior_variances.item(offset)
+    narrow, wide = variance + _WELL_ALIGNED * prior, variance + prior
+    odds = math.sqrt(wide / narrow) * math.exp(total * total * (1 / wide - 1 / narrow) / 2)
+    share = (1 + odds * _WELL_ALIGNED) / (1 + odds)
+    column = P[: layout.motion_size, offset : offset + 1]
+    return column.dot(column.T * ((share - state.noise.tails) / own))

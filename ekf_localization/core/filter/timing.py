@@ -1,0 +1,61 @@
+"""Which instant a view really shows, given the error of its sensor's stamps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ekf_localization.core.filter.layout import ABSENT, Layout
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.geometry import Pose, Triple, between, compose
+from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.measurement.terms import STAMP_ERROR
+from ekf_localization.core.motion.dead_reckoning import DeadReckoning
+from ekf_localization.core.motion.odometer import Odometer
+
+_SECOND = 1_000_000_000
+# Views wait for later odometry only once their stamps are this surely early.
+_EARLY_SIGMAS = 2.0
+_STEERING_RATE = 0.15  # rad/s
+
+
+@dataclass(slots=True)
+class Timing:
+    odometer: Odometer  # as near to that instant as the state can be brought
+    mount: Pose  # the view's, with the motion from there to that instant
+    stamp_error: float  # that has been allowed for
+    velocity: Triple  # at which the sensor moves if the stamp error proves to be another
+
+
+def timing_of(view: View, state: FilterState, odometry: DeadReckoning) -> Timing:
+    place = state.layout.place(view.sensor, STAMP_ERROR)
+    late = 0.0 if place == ABSENT else state.mean.item(place)
+    shown = view.stamp - view.delay - round(late * _SECOND)
+    # Odometry after the view's stamp must not bear on it, or the order of arrival would matter.
+    odometer = odometry.at(min(shown, view.stamp))
+    mount, (forward, left, turn) = view.mount, odometer.velocity
+    if shown > view.stamp:
+        seconds = (shown - view.stamp) / _SECOND
+        mount = compose((forward * seconds, left * seconds, turn * seconds), mount)
+    if odometer.stamp < state.odometer.stamp:
+        mount = compose(between(state.odometer.pose, odometer.pose), mount)
+        odometer = state.odometer
+    # Small turns are mostly steering against slip. As they follow the errors of odometry, they
+    # would pass for a sensor that sees each turn late.
+    telling = turn**3 / (turn * turn + _STEERING_RATE**2)
+    return Timing(odometer, mount, late, (forward, left, telling))
+
+
+def delay_of(sensor: int, state: FilterState) -> int:
+    """How long this sensor's views must wait for the odometry of the instant that they show."""
+    place = state.layout.place(sensor, STAMP_ERROR)
+    if place == ABSENT or (early := -state.mean.item(place)) <= 0:
+        return 0
+    margin = _EARLY_SIGMAS * abs(state.covariance.item(place, place)) ** 0.5
+    return round((early + margin) * _SECOND) if early > margin else 0
+
+
+def lag_of(state: FilterState) -> int:
+    """How far the state must stay behind the odometry for the latest of the sensors."""
+    values = Layout.values(state.mean)
+    late = (values[each.stamp_error] for each in state.layout.blocks.values())
+    return round(max((0.0, *late)) * _SECOND)

@@ -1,0 +1,146 @@
+"""Runs the tracker, and beside it the search while the pose is unknown or suspect."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+from ekf_localization.core.association.tracker import Tracker
+from ekf_localization.core.association.verdict import GATHERED, UNKNOWN_ID, Verdict
+from ekf_localization.core.estimate import (
+    COASTING,
+    LOST,
+    TRACKING,
+    Belief,
+    Estimate,
+    pose_covariance,
+    upper_triangle,
+)
+from ekf_localization.core.filter.filter import Filter
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.geometry import Pose, between
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.monitor import confirmation
+from ekf_localization.core.monitor.recovery import Recovery
+from ekf_localization.core.monitor.state import State, ViewReport
+from ekf_localization.core.motion.dead_reckoning import DeadReckoning
+from ekf_localization.core.motion.odometer import Odometer
+from ekf_localization.core.relocalization.search import Search, Searcher
+from ekf_localization.core.settings.definitions import Settings
+
+
+class Supervisor:
+    """Pure functions of an immutable state, which is why running them again is safe."""
+
+    def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
+        self._map = landmark_map
+        self._coasting_after = round(settings.coasting_timeout * 1e9)
+        self.filter = Filter(landmark_map, settings)
+        self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
+        self._recovery = Recovery(self.filter, self._searcher)
+        width, height = landmark_map.extent
+        # Of a pose that is uniform over the map, and a metre around it.
+        spread = math.sqrt((width**2 + height**2) / 12 + 1.0)
+        self._anywhere = pose_covariance(spread, math.pi / math.sqrt(3))
+
+    def begin(self, start: Belief | None, now: Odometer) -> State:
+        nowhere = State(None, now.stamp, search=Search())
+        return nowhere if start is None else self.placed(nowhere, start, now)
+
+    def placed(self, state: State, belief: Belief, now: Odometer) -> State:
+        return state.on_track(self.filter.start(belief, now, state.trusted), now.stamp)
+
+    def distrusted(self, state: State) -> State:
+        return state._replace(search=Search(), lost=True, is_search_asked_for=True)
+
+    def on_new_map(self, state: State, now: Odometer) -> State:
+        """Drop whatever refers to the old map's landmarks."""
+        track = state.track
+        if track is not None:
+            track = self.filter.start(self.filter.belief(track, now), now, track)
+        search = None if state.search is None else Search()
+        return state._replace(track=track, trusted=track, search=search, alternatives=())
+
+    def on_new_clock(self, state: State, stamp: int) -> State:
+        track = state.track
+        if track is not None:
+            odometer = dataclasses.replace(track.odometer, stamp=stamp)
+            track = dataclasses.replace(track, odometer=odometer)
+        return state._replace(track=track, last_match=stamp, alternatives=())
+
+    def advance(self, state: State, now: Odometer, odometry: DeadReckoning) -> State:
+        """For each odometry message."""
+        if state.track is None:
+            return state
+        track = self.filter.advance(state.track, now, odometry)
+        if track is state.track:
+            return state
+        if state.alternatives:
+            alternatives = tuple(
+                each._replace(state=self.filter.advance(each.state, now, odometry))
+                for each in state.alternatives
+            )
+            state = state._replace(alternatives=alternatives)
+        return State(track, *state[1:])
+
+    def observe(
+        self, state: State, view: View, odometry: DeadReckoning
+    ) -> tuple[State, ViewReport]:
+        if state.track is None or state.lost:
+            # Chance matches would only drag a lost pose about, so it follows odometry alone.
+            verdicts = [
+                Verdict(each, UNKNOWN_ID if self._map.excludes(each.id) else GATHERED)
+                for each in view.readings
+            ]
+        else:
+            state, verdicts = self._track(state, state.track, view, odometry)
+        if state.search is not None:
+            state = self._recovery.observe(state, state.search, view, odometry)
+        return state, ViewReport(view, verdicts, state.track, odometry.at(view.stamp))
+
+    def estimate(self, state: State, now: Odometer, odom_from_base: Pose) -> Estimate | None:
+        if state.track is None:
+            return None
+        pose, covariance = self.filter.belief(state.track, now)
+        if state.lost:
+            status, covariance = LOST, covariance + self._anywhere
+        else:
+            status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
+        return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
+
+    def waiting_for(self, state: State) -> str | None:
+        if state.search is None or (state.track is not None and not state.lost):
+            return None
+        return self._searcher.waiting_for(state.search)
+
+    def hypotheses(self, state: State, now: Odometer) -> list[tuple[Belief, float]]:
+        if state.search is None or state.searched_at is None:
+            return []
+        rivals = state.search.hypotheses_after(between(state.searched_at.pose, now.pose))
+        return [(each.belief, each.probability) for each in rivals]
+
+    def _track(
+        self, state: State, before: FilterState, view: View, odometry: DeadReckoning
+    ) -> tuple[State, list[Verdict]]:
+        track, verdicts, alternatives = confirmation.observe(
+            self._tracker,
+            before,
+            state.alternatives,
+            view,
+            odometry,
+            expects_clutter=state.cusum.expects_clutter,
+        )
+        cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
+        last_match = view.stamp if hits else state.last_match
+        if not cusum.level:
+            trusted = next((each.state for each in alternatives if not each.features), track)
+            return State(
+                track, last_match, trusted, cusum, alternatives, state.times_found
+            ), verdicts
+        state = state._replace(
+            track=track, last_match=last_match, cusum=cusum, alternatives=alternatives
+        )
+        if state.search is None and cusum.is_alarmed:
+            state = state._replace(search=Search())
+        return state, verdicts

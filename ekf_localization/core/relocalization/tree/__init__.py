@@ -1,0 +1,1 @@
+"""The interpretation tree (Grimson; Arras et al. 2003): a search among points and walls."""
