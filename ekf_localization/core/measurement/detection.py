@@ -25,7 +25,8 @@ _LEAST_BEARING_SIGMA = 1e-5
 class Detection:
     """A landmark seen from a sensor: metres, and radians counter-clockwise from its x axis.
 
-    A sensor that measures only one of range and bearing leaves the other None.
+    A sensor that measures only one of range and bearing leaves the other None. One that sees
+    in three dimensions gives the level range, and as `rise` how far the landmark is above it.
     """
 
     range: float | None
@@ -34,6 +35,7 @@ class Detection:
     _: KW_ONLY
     range_sigma: float | None = None
     bearing_sigma: float | None = None
+    rise: float = 0.0
 
 
 def reading_of(

@@ -40,7 +40,7 @@ class Level(NamedTuple):
         return dataclasses.replace(item, range=distance, bearing=math.atan2(y, x))
 
     def _from_point(self, point: Point) -> Detection:
-        x, y, _ = self.level_from_sensor.rotate(point.position)
+        x, y, rise = self.level_from_sensor.rotate(point.position)
         distance, range_sigma, bearing_sigma = (
             math.hypot(x, y),
             point.range_sigma,
@@ -57,6 +57,7 @@ class Level(NamedTuple):
             point.id,
             range_sigma=range_sigma,
             bearing_sigma=bearing_sigma,
+            rise=rise,
         )
 
     def _sigma_along(self, direction: Vector, covariance: tuple[Vector, ...]) -> float:
