@@ -20,7 +20,7 @@ from ekf_localization.core.filter.sequential_update import update_in_sequence
 from ekf_localization.core.filter.smoother import Correction
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.filter.timing import lag_of, timing_of
-from ekf_localization.core.geometry import Pose, wrap_angle
+from ekf_localization.core.geometry import ORIGIN, Pose, wrap_angle
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Pairing, View
 from ekf_localization.core.measurement.terms import BEARING_OFFSET
@@ -51,7 +51,7 @@ class Filter:
         """The terms' priors, with no pose."""
         layout = self._layout
         P, noise = np.diag(layout.prior_variances), Noise(NoiseScales.initial(layout))
-        return FilterState(layout.start_values, P, (0.0, 0.0), odometer, layout, {}, noise)
+        return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise)
 
     def start(
         self,
@@ -79,7 +79,7 @@ class Filter:
         T = np.eye(layout.size)
         T[2, [each for each in shared if each != ABSENT]] = 1.0
         slots = biases.empty_slots(layout.biases)
-        return FilterState(mean, T @ P @ T.T, belief.pose[:2], odometer, layout, slots, noise)
+        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise)
 
     def advance(self, state: FilterState, now: Odometer, odometry: DeadReckoning) -> FilterState:
         """For each odometry message. A state with terms is dear to move, and waits for more."""

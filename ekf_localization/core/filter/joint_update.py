@@ -16,8 +16,7 @@ from ekf_localization.core.filter.fit import NEAR_MISS, Fit
 from ekf_localization.core.filter.layout import ABSENT
 from ekf_localization.core.filter.observation import Observation
 from ekf_localization.core.filter.smoother import Correction, RowNoise
-from ekf_localization.core.filter.state import Point
-from ekf_localization.core.geometry import arc_end
+from ekf_localization.core.geometry import Triple, arc_end
 from ekf_localization.core.measurement.reading import Pairing
 
 _MOST_ITERATIONS = 6
@@ -116,7 +115,7 @@ class JointUpdate:
         return Posterior(_retracted(mean, step, pivot), P, fits, corrections, step)
 
 
-def _retracted(mean: Array, step: Array, pivot: Point) -> Array:
+def _retracted(mean: Array, step: Array, pivot: Triple) -> Array:
     """The pose's step is a turn about the pivot and a shift, and is taken along its arc."""
     (x, y), (dx, dy, turn) = mean[:2].tolist(), step[:3].tolist()
     dx, dy, _ = arc_end(dx - turn * (y - pivot[1]), dy + turn * (x - pivot[0]), turn)

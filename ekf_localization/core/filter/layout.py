@@ -59,6 +59,8 @@ class Layout:
                         self.terms[sensor, term.name] = self.size, term
                         self.size += 1
         self.crab = self.place(None, CRAB_ANGLE)
+        # The first sensor's stamp error stands for what all the sensors' have in common.
+        self.clock = self.place(models[0][0], STAMP_ERROR) if models else ABSENT
         self._lay_out_priors()
         self.motion_scales = slice(len(MOTION_MODELS[settings.motion_model].noise_sources))
         self.scale_count = self.motion_scales.stop

@@ -14,8 +14,8 @@ from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.layout import ABSENT, Block, Layout
-from ekf_localization.core.filter.state import FilterState, Point
-from ekf_localization.core.filter.timing import Timing
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.filter.timing import Timing, in_map
 from ekf_localization.core.filter.unscented import unscented
 from ekf_localization.core.geometry import Pose, Triple, compose
 from ekf_localization.core.maps.landmark_map import LandmarkMap
@@ -52,9 +52,9 @@ class Observation:
         return Belief(Pose(*pose), T[:3] @ P @ T[:3].T)
 
     def linearize(
-        self, pairings: Sequence[Pairing], mean: Array, P: Array, pivot: Point | None = None
+        self, pairings: Sequence[Pairing], mean: Array, P: Array, pivot: Triple | None = None
     ) -> Rows:
-        """A heading's error is a turn about `pivot`, or else about the mean."""
+        """Errors of heading and time are taken about `pivot`, or else about the mean."""
         sensor, terms, T = self._arguments(self.block(pairings[0].reading), mean, pivot)
         residuals, jacobian, map_variances = self._stacked(pairings, sensor, terms)
         if self.settings.estimator == "ekf":
@@ -85,22 +85,21 @@ class Observation:
         return kalman.innovate(P, rows.H, R, rows.v)
 
     def _arguments(
-        self, block: Block, mean: Array, pivot: Point | None
+        self, block: Block, mean: Array, pivot: Triple | None
     ) -> tuple[Triple, list[float], Array]:
         """What a model takes, the sensor's pose and its own terms, and their Jacobian."""
         values = Layout.values(mean)
-        x, y, yaw = robot = values[0], values[1], values[2]
+        robot = values[0], values[1], values[2]
         sensor_x, sensor_y, facing = compose(robot, self.timing.mount)
         T = block.selection.copy()
+        pivot_x, pivot_y, heading = pivot or robot
         if block.stamp_error != ABSENT:
-            (forward, left, turn), cos, sin = self.timing.velocity, math.cos(yaw), math.sin(yaw)
-            east = cos * forward - sin * left - turn * (sensor_y - y)
-            north = sin * forward + cos * left + turn * (sensor_x - x)
+            east, north, turn = in_map(self.timing.velocity, heading)
+            east, north = east + turn * (pivot_y - sensor_y), north + turn * (sensor_x - pivot_x)
             T[:3, block.stamp_error] = -east, -north, -turn
             seconds = self.timing.stamp_error - values[block.stamp_error]
             sensor_x, sensor_y = sensor_x + seconds * east, sensor_y + seconds * north
             facing += seconds * turn
-        pivot_x, pivot_y = pivot or (x, y)
         T[0, 2], T[1, 2] = pivot_y - sensor_y, sensor_x - pivot_x
         facing -= values[self.prior.layout.crab] + values[block.bearing_offset]
         return (sensor_x, sensor_y, facing), [values[each] for each in block.terms], T

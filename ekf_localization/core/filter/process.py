@@ -10,8 +10,10 @@ from scipy.linalg import block_diag
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.filter import biases, kalman
+from ekf_localization.core.filter.layout import ABSENT
 from ekf_localization.core.filter.smoother import Transition
 from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.filter.timing import in_map, without_steering
 from ekf_localization.core.filter.unscented import unscented
 from ekf_localization.core.geometry import Triple, wrap_angle
 from ekf_localization.core.motion import terms as motion_terms
@@ -75,7 +77,7 @@ class Process:
             of_pose, shift = of_pose + bend.covariance, bend.shift
         if not layout.terms:
             mean, P = np.array((x, y, wrap_angle(yaw))), kalman.predict(P, J[:, :3], of_pose)
-            return FilterState(mean, P, (x, y), odometer, layout, state.slots, noise, shift)
+            return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, shift)
         seconds = (odometer.stamp - state.odometer.stamp) / 1e9
         F, Q = kalman.identity(layout.size).copy(), np.zeros(P.shape)
         kept, added = kalman.diagonal(F), kalman.diagonal(Q)
@@ -90,9 +92,11 @@ class Process:
         mean = kept * state.mean
         mean[0], mean[1], mean[2] = x, y, wrap_angle(yaw)
         F[:3, :size], Q[:3, :3] = J[:, :size], of_pose
+        if layout.clock != ABSENT:
+            F[:3, layout.clock] = _by_clock(state, yaw, J[:, :3])
         noise = noise.after_motion(Transition(F, G, U, added))
         P = kalman.predict(P, F, Q)
-        return FilterState(mean, P, (x, y), odometer, layout, state.slots, noise, shift)
+        return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, shift)
 
     def _by_sigma_points(
         self, pose: Triple, control: Control, end: Triple, covariance: Array
@@ -104,3 +108,13 @@ class Process:
             return np.subtract(self._model.move((x, y, yaw), (forward, sideways, turn)), end)
 
         return unscented(change, covariance)
+
+
+def _by_clock(state: FilterState, heading: float, F: Array) -> Array:
+    """Keeps a stamp error unobservable at a steady velocity, as in truth it is.
+
+    A late clock and a pose further along its way look the same. That direction in the state must
+    be carried to the same one at the new pose, however corrections have turned the heading.
+    """
+    velocity = without_steering(state.odometer.velocity)
+    return np.subtract(in_map(velocity, heading), F.dot(in_map(velocity, state.pivot[2])))

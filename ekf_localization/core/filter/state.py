@@ -12,10 +12,9 @@ from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.biases import BiasSlots
 from ekf_localization.core.filter.layout import Layout
 from ekf_localization.core.filter.noise import Noise
+from ekf_localization.core.geometry import Triple
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.motion.odometer import Odometer
-
-Point = tuple[float, float]
 
 
 @dataclass(slots=True)
@@ -24,10 +23,10 @@ class FilterState:
 
     mean: Array
     covariance: Array
-    # An error of heading is a turn about this point: the position as predicted, before the update.
-    # A textbook EKF turns about the updated one. What a single landmark cannot reveal then seems to
-    # shift with every reading, and passes for information. This is the invariant EKF's cure.
-    pivot: Point
+    # The pose as predicted, before the update. An error of heading is a turn about it, and one of
+    # time a move along its velocity. A textbook EKF takes the updated pose. What cannot be observed
+    # then seems to shift with every reading, and passes for information.
+    pivot: Triple
     odometer: Odometer
     layout: Layout
     slots: BiasSlots

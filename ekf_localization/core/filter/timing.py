@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from ekf_localization.core.filter.layout import ABSENT, Layout
@@ -39,10 +40,18 @@ def timing_of(view: View, state: FilterState, odometry: DeadReckoning) -> Timing
     if odometer.stamp < state.odometer.stamp:
         mount = compose(between(state.odometer.pose, odometer.pose), mount)
         odometer = state.odometer
-    # Small turns are mostly steering against slip. As they follow the errors of odometry, they
-    # would pass for a sensor that sees each turn late.
-    telling = turn**3 / (turn * turn + _STEERING_RATE**2)
-    return Timing(odometer, mount, late, (forward, left, telling))
+    return Timing(odometer, mount, late, without_steering((forward, left, turn)))
+
+
+def without_steering(velocity: Triple) -> Triple:
+    """Small turns mostly correct for slip, and would pass for a sensor that sees each turn late."""
+    forward, left, turn = velocity
+    return forward, left, turn**3 / (turn * turn + _STEERING_RATE**2)
+
+
+def in_map(velocity: Triple, heading: float) -> Triple:
+    (forward, left, turn), cos, sin = velocity, math.cos(heading), math.sin(heading)
+    return cos * forward - sin * left, sin * forward + cos * left, turn
 
 
 def delay_of(sensor: int, state: FilterState) -> int:
