@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.messages.detections.batch import Point
 from ekf_localization.scan.scan import Scan
 
 
@@ -21,8 +22,10 @@ class OdometryEvent(NamedTuple):
 class DetectionEvent(NamedTuple):
     arrival: int
     stamp: int
-    detections: list[Detection]
+    detections: list[Detection]  # a camera's are levelled by the mount that TF gives
     mount: Pose
+    height: float = 0.0
+    points: tuple[Point, ...] = ()  # a camera's, as it publishes them
 
 
 class ScanEvent(NamedTuple):

@@ -23,7 +23,9 @@ def feed(
     for event in events:
         if isinstance(event, DetectionEvent):
             scans.has_detector = True
-            localizer.add_detections(event.stamp, event.detections, mount=event.mount)
+            localizer.add_detections(
+                event.stamp, event.detections, mount=event.mount, height=event.height
+            )
         elif isinstance(event, ScanEvent):
             scans.read(event.stamp, event.scan, event.mount)
         elif isinstance(event, WheelEvent) == uses_wheels:

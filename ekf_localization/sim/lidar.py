@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Mask
-from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.scan.scan import Scan
 from ekf_localization.sim.scenario import LidarSpec
 from ekf_localization.sim.walls import Places, Walls
@@ -23,9 +23,13 @@ Moment = tuple[float, complex, float]
 
 class Lidar:
     def __init__(
-        self, spec: LidarSpec, landmark_map: LandmarkMap, chance: np.random.Generator
+        self,
+        spec: LidarSpec,
+        landmark_map: LandmarkMap,
+        chance: np.random.Generator,
+        unmapped: Sequence[Wall] = (),
     ) -> None:
-        self._spec, self._walls, self._chance = spec, Walls(landmark_map), chance
+        self._spec, self._walls, self._chance = spec, Walls(landmark_map, unmapped), chance
         is_round = spec.field_of_view > math.tau - 1e-3
         self._step = math.tau / spec.beams if is_round else spec.field_of_view / (spec.beams - 1)
         self._angles = self._step * np.arange(spec.beams) - min(spec.field_of_view / 2, math.pi)
@@ -36,7 +40,7 @@ class Lidar:
         shines = np.array([each == "reflector" for each in types], dtype=bool)[seen]
         places = landmark_map.positions[seen] @ np.array([1, 1j])
         radii = landmark_map.radii[seen]
-        from_walls = self._walls.distances(places).min(axis=1, initial=np.inf)
+        from_walls = Walls(landmark_map).distances(places).min(axis=1, initial=np.inf)
         stands = (radii > 0) | (from_walls > _HALF_STRIP)
         self._posts, self._radii, self._shines = places[stands], radii[stands], shines[stands]
         self._tapes = places[~stands & shines]
@@ -68,10 +72,11 @@ class Lidar:
 
     def _rays(self, path: Sequence[Moment]) -> tuple[Places, Places]:
         spec, (times, places, headings) = self._spec, zip(*path, strict=True)
-        instants = self._beam_seconds * np.arange(spec.beams)
+        instants = self._beam_seconds * np.arange(spec.beams)[:: -1 if spec.clockwise else 1]
         facing = np.exp(1j * np.interp(instants, times, np.unwrap(headings)))
         origins = np.interp(instants, times, places) + complex(spec.x, spec.y) * facing
-        angles = spec.yaw + (-self._angles if spec.upside_down else self._angles)
+        hangs = spec.upside_down != spec.mirrored
+        angles = spec.yaw + spec.yaw_error + (-self._angles if hangs else self._angles)
         return origins, facing * np.exp(1j * angles)
 
     def _cast_at_map(self, origins: Places, directions: Places) -> tuple[Array, Mask]:

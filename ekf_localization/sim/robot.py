@@ -40,11 +40,15 @@ class Robot:
 
     def drive(self, speed: float, turn_rate: float, seconds: float) -> None:
         """Try for this speed and turn rate, for a time short enough to go nearly straight."""
+        spec = self._spec
+        self.spin_wheels(_clip(speed, spec.speed), _clip(turn_rate, spec.turn_rate), seconds)
+        self._move_body(self.speed * seconds, self.turn_rate * seconds)
+
+    def spin_wheels(self, speed: float, turn_rate: float, seconds: float) -> None:
+        """Turn the wheels, and so the odometry, without moving the body."""
         spec, errors, gauss = self._spec, self._errors, self._chance.gauss
-        self.speed += _clip(_clip(speed, spec.speed) - self.speed, spec.acceleration * seconds)
-        self.turn_rate += _clip(
-            _clip(turn_rate, spec.turn_rate) - self.turn_rate, spec.turn_acceleration * seconds
-        )
+        self.speed += _clip(speed - self.speed, spec.acceleration * seconds)
+        self.turn_rate += _clip(turn_rate - self.turn_rate, spec.turn_acceleration * seconds)
         distance, turn = self.speed * seconds, self.turn_rate * seconds
         read_distance = distance * (1 + errors.distance_error)
         read_turn = turn * (1 + errors.turn_error) + errors.turn_per_metre * distance
@@ -55,6 +59,8 @@ class Robot:
         self.left += read_distance - read_turn * spec.track / 2
         self.right += read_distance + read_turn * spec.track / 2
 
+    def _move_body(self, distance: float, turn: float) -> None:
+        spec, errors, gauss = self._spec, self._errors, self._chance.gauss
         left, right = distance - turn * spec.track / 2, distance + turn * spec.track / 2
         left += gauss(0, spec.wheel_slip * math.sqrt(abs(left)))
         right += gauss(0, spec.wheel_slip * math.sqrt(abs(right)))

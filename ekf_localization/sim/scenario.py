@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.geometry import ORIGIN, Pose
-from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.core.settings.table import setting
 
 
@@ -56,10 +57,24 @@ class SensorSpec:
     wrong_id_probability: float = _amount(0.0, "", "The chance of giving another's id.", 0, 1)
     ids: bool = setting(True, "Whether detections carry the map's ids, if those are numbers.")
     latency: float = _amount(0.08, "s", "From a message's stamp to its arrival.")
-    range_error: float = _signed("", "0.03: it reads ranges 3% long.", 0.5)
+    range_error: float = _amount(0.0, "", "0.03: it reads ranges 3% long.", -0.9, 9)
     depth_share: float = _signed("", "1: it reads depth along its axis in place of range.", 1)
     bearing_offset: float = _signed("rad", "Added to every bearing.", 0.5)
     stamp_error: float = _signed("s", "How much later than the truth its stamps are.", 2)
+    kind: str = setting("planar", "What it measures.", choices=("planar", "camera", "radio"))
+    z: float = _amount(0.2, "m", "Its height above the base.", -10, 10)
+    pitch: float = _signed("rad", "How far down a camera looks. -1.5708: straight up.", 1.5708)
+    roll_error: float = _signed("rad", "A turn about its x axis that TF lacks.", math.tau)
+    pitch_error: float = _signed("rad", "The same about its y axis.", math.tau)
+    yaw_error: float = _signed("rad", "The same about its z axis.", math.tau)
+    optical_axes: bool = setting(False, "Whether a camera's points have z forward, unlike TF.")
+    range_offset: float = _signed("m", "Added to every range.", 100)
+    clutter: float = _amount(0.0, "", "The mean number of false ones with no id.", 0, 1000)
+
+    def __post_init__(self) -> None:
+        for name in ("pitch", "optical_axes"):
+            if getattr(self, name) and self.kind != "camera":
+                raise SettingsError(f"{name} needs kind: camera, and this sensor is {self.kind}")
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,10 @@ class LidarSpec:
     miss_probability: float = _amount(0.01, "", "The chance that a beam reads inf.", 0, 1)
     sweeps: bool = setting(True, "Whether it turns once a scan. False: all beams at one instant.")
     latency: float = _amount(0.02, "s", "From the last beam to the message's arrival.")
+    yaw_error: float = _signed("rad", "A turn to the left that TF lacks.", math.tau)
+    mirrored: bool = setting(False, "Whether it is the other way up than TF says.")
+    clockwise: bool = setting(False, "Whether it takes its last beam first, and does not say so.")
+    stamp_error: float = _signed("s", "How much later than the truth its stamps are.", 60)
 
 
 @dataclass(frozen=True)
@@ -103,6 +122,24 @@ class Dropout(NamedTuple):
     source: str
 
 
+class WheelSpin(NamedTuple):
+    """The body is held while the wheels turn as they would for this motion."""
+
+    time: float  # seconds from the start
+    duration: float
+    speed: float = 0.0
+    turn_rate: float = 0.0
+
+
+class BlockedPath(NamedTuple):
+    """One landmark's signal comes by a longer way."""
+
+    time: float  # seconds from the start
+    duration: float
+    id: str | int
+    excess: float  # metres
+
+
 class Kidnapping(NamedTuple):
     time: float  # seconds from the start
     to: Pose
@@ -123,6 +160,16 @@ class Scenario:
     people: PeopleSpec = PeopleSpec()
     dropouts: tuple[Dropout, ...] = ()
     odometry_restarts: tuple[float, ...] = ()  # seconds from the start
+    wheel_spins: tuple[WheelSpin, ...] = ()
+    blocked_paths: tuple[BlockedPath, ...] = ()
+    unmapped_walls: tuple[Wall, ...] = ()  # only the lidar sees them
+
+    def excess_path(self, landmark_id: str | int | None, seconds: float) -> float:
+        return sum(
+            each.excess
+            for each in self.blocked_paths
+            if str(each.id) == landmark_id and each.time <= seconds < each.time + each.duration
+        )
 
     def is_silent(self, source: str, seconds: float) -> bool:
         return any(

@@ -12,13 +12,16 @@ from functools import partial
 import numpy as np
 
 from ekf_localization.core.geometry import Pose
+from ekf_localization.messages.detections.batch import Point
+from ekf_localization.messages.detections.levelling import level_at
 from ekf_localization.sim.crowd import Crowd
 from ekf_localization.sim.driver import Driver
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, ScanEvent, WheelEvent
 from ekf_localization.sim.landmark_sensor import LandmarkSensor
 from ekf_localization.sim.lidar import Lidar, Moment
 from ekf_localization.sim.robot import Body, Robot
-from ekf_localization.sim.scenario import Scenario
+from ekf_localization.sim.scenario import Scenario, WheelSpin
+from ekf_localization.sim.topics import sensor_mount
 
 SECOND = 1_000_000_000
 # Not zero, which ROS takes to mean "no stamp".
@@ -44,9 +47,8 @@ class Simulation:
             scenario.robot, scenario.odometry, scenario.start, random.Random(f"robot {seed}")
         )
         self._driver = Driver(scenario.waypoints, scenario.robot)
-        self._sensor = LandmarkSensor(
-            scenario.sensor, scenario.map, random.Random(f"sensor {seed}")
-        )
+        self._sensor = LandmarkSensor(scenario, random.Random(f"sensor {seed}"))
+        self._spins: list[WheelSpin] = []  # those under way; the last to begin counts
         self._command: tuple[float, float, int] | None = None
         self._last_odometry = start, 0.0, 0.0
         self._agenda: list[tuple[int, int, Callable[[], Event | None]]] = []
@@ -59,13 +61,19 @@ class Simulation:
         # The robot's way since the lidar's sweep began, while one lasts.
         self._sweep: list[Moment] = []
         if scenario.lidar.rate:
-            self.lidar = Lidar(scenario.lidar, scenario.map, _generator(f"lidar {seed}"))
+            self.lidar = Lidar(
+                scenario.lidar, scenario.map, _generator(f"lidar {seed}"), scenario.unmapped_walls
+            )
             self.crowd = Crowd(scenario.people, scenario.map, _generator(f"people {seed}"))
             self._repeat(scenario.lidar.rate, _LIDAR_PHASE, self._begin_sweep)
         for time in scenario.odometry_restarts:
             self._at(start + round(time * SECOND), self._restart_odometry)
         for time, to in scenario.kidnappings:
             self._at(start + round(time * SECOND), partial(self.carry_to, to))
+        for spin in scenario.wheel_spins:
+            end = spin.time + spin.duration
+            self._at(start + round(spin.time * SECOND), partial(self._spins.append, spin))
+            self._at(start + round(end * SECOND), partial(self._spins.remove, spin))
 
     def until(self, stamp: int) -> Iterator[Event]:
         while self._agenda[0][0] <= stamp:
@@ -112,7 +120,11 @@ class Simulation:
         seconds = (until - self.now) / SECOND
         steps = math.ceil(seconds / self._physics_step)
         for _ in range(steps):
-            self.robot.drive(*self._wanted_motion(), seconds / steps)
+            if self._spins:
+                spin = self._spins[-1]
+                self.robot.spin_wheels(spin.speed, spin.turn_rate, seconds / steps)
+            else:
+                self.robot.drive(*self._wanted_motion(), seconds / steps)
             if self._sweep:
                 truth = self.robot.truth
                 self._sweep.append(
@@ -140,8 +152,13 @@ class Simulation:
         spec = self.scenario.sensor
         stamp = self.now + round(spec.stamp_error * SECOND)
         arrival = max(stamp + round(spec.latency * SECOND), self.now)
-        seen = self._sensor.look(self.robot.truth)
-        event = DetectionEvent(arrival, stamp, seen, Pose(spec.x, spec.y, spec.yaw))
+        seen = self._sensor.look(self.robot.truth, (self.now - self.start) / SECOND)
+        # Levelled as its message would be, so that events and messages give the same answers.
+        level = level_at(sensor_mount(spec))
+        mount = level.mount if spec.kind == "camera" else Pose(spec.x, spec.y, spec.yaw)
+        points = tuple(each for each in seen if isinstance(each, Point))
+        detections = [level.detection(each) for each in seen]
+        event = DetectionEvent(arrival, stamp, detections, mount, spec.z, points)
         self._at(arrival, lambda: event)
 
     def _read_encoders(self) -> WheelEvent:
@@ -163,6 +180,7 @@ class Simulation:
         spec, path, self._sweep = self.scenario.lidar, self._sweep, []
         scan = self.lidar.scan(path, self.crowd.places, self.scenario.people.radius)
         arrival = self.now + round(spec.latency * SECOND)
+        stamp += round(spec.stamp_error * SECOND)
         event = ScanEvent(arrival, stamp, scan, Pose(spec.x, spec.y, spec.yaw))
         self._at(arrival, lambda: event)
 

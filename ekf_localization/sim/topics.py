@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 
 from ekf_localization.core.geometry import Pose
-from ekf_localization.messages.encoding import outgoing
+from ekf_localization.messages.encoding import clouds, outgoing
 from ekf_localization.messages.encoding.outgoing import Fields
 from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.sim.events import DetectionEvent, Event, ScanEvent, WheelEvent
-from ekf_localization.sim.scenario import Scenario
+from ekf_localization.sim.scenario import Scenario, SensorSpec
 
 TRUTH_TOPIC = "ground_truth"
 _TYPES = {
@@ -19,13 +19,18 @@ _TYPES = {
     "/tf_static": "tf2_msgs/msg/TFMessage",
 }
 _ODOM, _BASE, _SENSOR, _LIDAR = "odom", "base_link", "landmark_sensor", "laser"
-_SENSOR_HEIGHT = 0.2
+_LIDAR_HEIGHT = 0.2
 _WHEELS = ("left_wheel_joint", "right_wheel_joint")
 
 
 def absolute(topic: str) -> str:
     """As a bag names it."""
     return "/" + topic.lstrip("/")
+
+
+def sensor_mount(spec: SensorSpec) -> Transform:
+    """What TF says of the landmark sensor."""
+    return Transform.from_euler(spec.x, spec.y, spec.z, 0, spec.pitch, spec.yaw)
 
 
 class Topics:
@@ -43,22 +48,18 @@ class Topics:
             self.types["joint_states"] = "sensor_msgs/msg/JointState"
 
     def at_start(self, stamp: int) -> list[tuple[str, Fields]]:
-        sensor = self._scenario.sensor
-        place = Pose(sensor.x, sensor.y, sensor.yaw)
-        mount = outgoing.transform(stamp, (_BASE, _SENSOR), place, _SENSOR_HEIGHT)
-        mounts, lidar = [mount], self._scenario.lidar
+        mounts = [_link(stamp, _SENSOR, sensor_mount(self._scenario.sensor))]
+        lidar = self._scenario.lidar
         if lidar.rate:
-            place = Pose(lidar.x, lidar.y, lidar.yaw)
-            mount = outgoing.transform(stamp, (_BASE, _LIDAR), place, _SENSOR_HEIGHT)
-            turn = Transform.from_euler(0, 0, 0, math.pi * lidar.upside_down, 0, lidar.yaw)
-            mount["transform"]["rotation"] = dict(zip("xyzw", turn.rotation, strict=True))
-            mounts.append(mount)
+            roll = math.pi * lidar.upside_down
+            mount = Transform.from_euler(lidar.x, lidar.y, _LIDAR_HEIGHT, roll, 0, lidar.yaw)
+            mounts.append(_link(stamp, _LIDAR, mount))
         return [("/tf_static", {"transforms": mounts})]
 
     def of(self, event: Event) -> list[tuple[str, Fields]]:
         stamp = event.stamp
         if isinstance(event, DetectionEvent):
-            return [("landmarks", outgoing.cloud(stamp, _SENSOR, event.detections))]
+            return [("landmarks", self._cloud(event))]
         if isinstance(event, ScanEvent):
             return [("scan", outgoing.laser_scan(stamp, _LIDAR, event.scan))]
         if isinstance(event, WheelEvent):
@@ -71,3 +72,17 @@ class Topics:
             ("/tf", {"transforms": [outgoing.transform(stamp, link, event.pose)]}),
             ("odom", outgoing.odometry(stamp, link, event.pose, event.speed, event.turn_rate)),
         ]
+
+    def _cloud(self, event: DetectionEvent) -> Fields:
+        kind = self._scenario.sensor.kind
+        if kind == "camera":
+            return clouds.point_cloud(event.stamp, _SENSOR, event.points)
+        encode = clouds.range_cloud if kind == "radio" else outgoing.cloud
+        return encode(event.stamp, _SENSOR, event.detections)
+
+
+def _link(stamp: int, frame: str, mount: Transform) -> Fields:
+    x, y, z = mount.translation
+    link = outgoing.transform(stamp, (_BASE, frame), Pose(x, y), z)
+    link["transform"]["rotation"] = dict(zip("xyzw", mount.rotation, strict=True))
+    return link

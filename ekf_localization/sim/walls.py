@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 
 Places = NDArray[np.complex128]
 # A tag on a wall may be surveyed a little way into it.
@@ -14,8 +16,8 @@ _SKIN = 0.05
 
 
 class Walls:
-    def __init__(self, landmark_map: LandmarkMap) -> None:
-        walls = landmark_map.walls
+    def __init__(self, landmark_map: LandmarkMap, unmapped: Sequence[Wall] = ()) -> None:
+        walls = (*landmark_map.walls, *unmapped)
         self.starts = np.array([complex(*each.start) for each in walls], dtype=complex)
         self.ends = np.array([complex(*each.end) for each in walls], dtype=complex)
         self._spans = self.ends - self.starts

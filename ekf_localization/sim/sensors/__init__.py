@@ -1,0 +1,1 @@
+"""What each kind of landmark sensor sees, and how it errs."""
