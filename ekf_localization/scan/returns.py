@@ -31,6 +31,7 @@ class Returns(NamedTuple):
     blind: Indices  # the empty beams before each return, and then those after the last
     step: float  # the angle between beams
     closed: bool  # the last return is next to the first
+    listed: Indices  # each return's place in the scan's `ranges`
 
 
 def returns_of(scan: Scan, range_sigma: float | None) -> Returns | None:
@@ -63,7 +64,7 @@ def returns_of(scan: Scan, range_sigma: float | None) -> Returns | None:
     levels = np.asarray(scan.intensities, dtype=float).ravel()
     intensity = levels[index] if len(levels) == len(ranges) else None
     x, y = distance * np.cos(bearing), distance * np.sin(bearing)
-    return Returns(distance, bearing, x, y, sigma, intensity, blind, step, closed)
+    return Returns(distance, bearing, x, y, sigma, intensity, blind, step, closed, index)
 
 
 def _valid(ranges: Array, scan: Scan) -> Mask:

@@ -12,10 +12,24 @@ from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
 from ekf_localization.scan.scan import Scan
+from ekf_localization.scan.sweep.order import SweepOrder, SweepOrderTest
 
 # How long a detector has to speak first, where the map does not say which sensor it is for.
 _HEAD_START = 2_000_000_000
 _LONGEST_SWEEP = 2.0
+_WRONG_ORDER = {
+    SweepOrder.REVERSED: (
+        "the lidar takes its beams in the opposite order to what time_increment says, as when it "
+        "spins clockwise and its driver lists them counter-clockwise; its scans are now de-skewed "
+        "that way. Have the driver list the beams in the order taken, with the sign of "
+        "angle_increment to suit and a positive time_increment"
+    ),
+    SweepOrder.INSTANT: (
+        "the lidar's scans are not skewed by motion as time_increment says, as when its driver has "
+        "de-skewed them already; each is now taken as of its stamp. Have the driver set "
+        "time_increment to 0"
+    ),
+}
 
 
 class ScanReader:
@@ -23,6 +37,7 @@ class ScanReader:
         self._localizer = localizer
         self.motion = PoseHistory()
         self.has_detector = False
+        self._order = SweepOrderTest()
         self._jumps = 0
         self._first_stamp: int | None = None
         self._map: LandmarkMap | None = None
@@ -59,11 +74,13 @@ class ScanReader:
     def read(self, stamp: int, scan: Scan, mount: Pose) -> None:
         if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
             return
-        sweep = scan.time_increment * np.size(scan.ranges)
-        if 0 < abs(sweep) <= _LONGEST_SWEEP:
+        if self._order.verdict is not None and _sweep_seconds(scan):
+            stamp, scan = self._order.verdict.retime(stamp, scan)
+        if sweep := _sweep_seconds(scan):
             start, end = sorted((stamp, stamp + round(sweep * 1e9)))
             velocity = self.motion.velocity(start, end, mount)
             scan = dataclasses.replace(scan, velocity=velocity)
+            self._learn_order(stamp, scan)
             # Features come out as of the first beam, but tell most about the middle one.
             stamp = (start + end) // 2
             mount = compose(mount, arc_end(*(-sweep / 2 * each for each in velocity)))
@@ -76,6 +93,12 @@ class ScanReader:
             reflector_intensity=self._localizer.settings.reflector_intensity,
         )
         self._localizer.add_scan(stamp, features, mount)
+
+    def _learn_order(self, stamp: int, scan: Scan) -> None:
+        self._order.add(stamp, scan)
+        if self._order.verdict in _WRONG_ORDER:
+            text = _WRONG_ORDER[self._order.verdict]
+            self._localizer.reporter.once("sweep_order", text, is_warning=True)
 
     def _head_start_is_over(self, stamp: int) -> bool:
         if self._first_stamp is None:
@@ -94,3 +117,9 @@ class ScanReader:
         if landmark_map is not self._map:
             self._map = landmark_map
             self._radii: list[float] = np.unique(landmark_map.radii[landmark_map.in_scans]).tolist()
+
+
+def _sweep_seconds(scan: Scan) -> float:
+    """Negative if the first beam is the newest, and 0 if the scan gives no credible time."""
+    sweep = scan.time_increment * np.size(scan.ranges)
+    return sweep if abs(sweep) <= _LONGEST_SWEEP else 0.0

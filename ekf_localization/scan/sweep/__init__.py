@@ -1,0 +1,1 @@
+"""The order in which a scanner takes its beams, learnt from its scans."""
