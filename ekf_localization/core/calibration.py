@@ -15,6 +15,8 @@ class Term(NamedTuple):
     sentence: str  # filled with the size in `unit`, and one of `senses`
     senses: tuple[str, str]  # for a positive value, and for a negative one
     unit: str
+    # True for one that looks like an error of position unless the robot turns.
+    needs_turning: bool = False
 
 
 class NoiseSource(NamedTuple):

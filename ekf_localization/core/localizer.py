@@ -96,7 +96,9 @@ class Localizer:
         mounted = _is_on_a_robot(base_from_sensor, height)
         readings = []
         for detection in detections:
-            reading = reading_of(detection, source, height) if mounted else None
+            reading = (
+                reading_of(detection, source, height, base_from_sensor.yaw) if mounted else None
+            )
             if reading is None:
                 self.reporter.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:

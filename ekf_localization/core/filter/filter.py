@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from ekf_localization.core.arrays import Array
 from ekf_localization.core.estimate import Belief
-from ekf_localization.core.filter import biases
+from ekf_localization.core.filter import biases, kalman
 from ekf_localization.core.filter.fit import Fit
 from ekf_localization.core.filter.joint_update import JointUpdate
 from ekf_localization.core.filter.layout import ABSENT, Layout
@@ -78,6 +80,8 @@ class Filter:
         mean[2] += layout.values(mean)[layout.crab]
         T = np.eye(layout.size)
         T[2, [each for each in shared if each != ABSENT]] = 1.0
+        if found_in is not None and layout.terms:
+            T[:2] += _shift_by_terms(found_in, layout, belief.pose.yaw)
         slots = biases.empty_slots(layout.biases)
         return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise)
 
@@ -133,13 +137,28 @@ class Filter:
             rows = len(batch) * len(batch[0].reading.rows)
             update, places = JointUpdate(observation, batch, places[:rows]), places[rows:]
             after = update.apply(mean, P, suspects_start=prior.noise.views < _FIRST_VIEWS)
-            mean, P = after.mean, after.covariance
+            held = observation.block(batch[0].reading).needing_turns
+            if held and not observation.timing.is_turning:
+                # What the view seems to say of them comes from noise in the Jacobians.
+                mean, P = kalman.with_marginal(after.mean, after.covariance, held, mean, P)
+            else:
+                mean, P = after.mean, after.covariance
             fits += after.fits
             corrections += after.corrections
         if layout is not state.layout and not any(each.is_accepted for each in fits):
             return state, fits  # a sensor joins the state with its first match
         mean = np.minimum(np.maximum(mean, layout.lowest), layout.highest)
         return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits)), fits
+
+
+def _shift_by_terms(view: View, layout: Layout, yaw: float) -> Array:
+    """The Jacobian, by the state, of the position that a search found in this view."""
+    shift = np.zeros((2, layout.size))
+    for reading in view.readings:
+        if (own := reading.shift_by_terms()) is not None:
+            shift[:, layout.blocks[view.sensor, type(reading)].terms] = own
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return np.array(((cos, -sin), (sin, cos))) @ shift
 
 
 def _batches(pairings: Sequence[Pairing]) -> list[list[Pairing]]:

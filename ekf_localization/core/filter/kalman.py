@@ -50,6 +50,15 @@ def update(P: Array, innovation: Innovation) -> tuple[Array, Array]:
     return K @ innovation.v, P - K @ innovation.HP
 
 
+def with_marginal(
+    mean: Array, P: Array, places: list[int], prior_mean: Array, prior_P: Array
+) -> tuple[Array, Array]:
+    """These states are known as they were before, and the others given them as they are now."""
+    block = np.ix_(places, places)
+    B = solve(P[block], P[places]).T
+    return mean + B @ (prior_mean - mean)[places], P + B @ (prior_P[block] - P[block]) @ B.T
+
+
 def conditioned(P: Array) -> Array:
     """Symmetric and positive definite, where rounding may have left it not quite either."""
     return (P + P.T) * _rounding_margin(len(P), 0.5)

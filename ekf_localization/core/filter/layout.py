@@ -34,6 +34,7 @@ class Block:
     """What one model of one sensor reads from the state."""
 
     terms: list[int]
+    needing_turns: list[int]  # those of them that are learnt only while the robot turns
     bearing_offset: int
     stamp_error: int
     # The constant part of the Jacobian of (the sensor's pose, the model's terms) by the state.
@@ -99,4 +100,10 @@ class Layout:
         selection[2] -= unit[self.crab] + unit[offset]
         first, self.scale_count = self.scale_count, self.scale_count + 2 * len(model.noise_sources)
         stamp_error = self.place(sensor, STAMP_ERROR)
-        return Block(terms, offset, stamp_error, selection, slice(first, self.scale_count))
+        needing_turns = [
+            place
+            for place, term in zip(terms, model.terms, strict=True)
+            if term.needs_turning and place != ABSENT and self.prior_variances[place]
+        ]
+        scales = slice(first, self.scale_count)
+        return Block(terms, needing_turns, offset, stamp_error, selection, scales)

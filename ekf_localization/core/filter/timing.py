@@ -26,6 +26,10 @@ class Timing:
     stamp_error: float  # that has been allowed for
     velocity: Triple  # at which the sensor moves if the stamp error proves to be another
 
+    @property
+    def is_turning(self) -> bool:
+        return abs(self.odometer.velocity[2]) > _STEERING_RATE
+
 
 def timing_of(view: View, state: FilterState, odometry: DeadReckoning) -> Timing:
     place = state.layout.place(view.sensor, STAMP_ERROR)

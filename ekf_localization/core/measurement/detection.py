@@ -12,6 +12,7 @@ from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.range_bearing import RangeBearing
 from ekf_localization.core.measurement.range_only import RangeOnly
 from ekf_localization.core.measurement.reading import MAX_RANGE
+from ekf_localization.core.measurement.steep_point import STEEP, SteepPoint
 from ekf_localization.core.settings.definitions import DetectorSettings
 
 MAX_DETECTIONS = 10_000
@@ -39,13 +40,15 @@ class Detection:
 
 
 def reading_of(
-    detection: Detection, detector: DetectorSettings, height: float
+    detection: Detection, detector: DetectorSettings, height: float, facing: float = 0.0
 ) -> PointReading | None:
     """The detection with its noise, in the model that suits it; None if it is not usable."""
     distance = None if detector.measurement == "bearing" else detection.range
     bearing = None if detector.measurement == "range" else detection.bearing
     if distance is not None:
-        if not 0 < distance <= MAX_RANGE:
+        if not (
+            0 <= distance <= MAX_RANGE and (distance or (detection.rise and bearing is not None))
+        ):
             return None
         distance = float(distance)
     if bearing is not None:
@@ -54,14 +57,26 @@ def reading_of(
         bearing = wrap_angle(bearing)
     elif distance is None:
         return None
-    along = math.hypot(detector.range_sigma, detector.range_sigma_per_metre * (distance or 0.0))
-    across = detector.bearing_sigma
+    if not abs(detection.rise) <= MAX_RANGE:
+        return None
+    rise = 0.0 if distance is None or bearing is None else float(detection.rise)
+    is_steep = abs(rise) > STEEP * (distance or 0.0)
+    slant = math.hypot(distance or 0.0, rise * is_steep)
+    far = detector.range_sigma_per_metre * slant
+    along, across = math.hypot(detector.range_sigma, far), detector.bearing_sigma
     if detection.range_sigma or detection.bearing_sigma:
-        along = _stated(detection.range_sigma, along, _LEAST_RANGE_SIGMA)
-        across = _stated(detection.bearing_sigma, across, _LEAST_BEARING_SIGMA)
+        stated = _stated(detection.range_sigma, along, _LEAST_RANGE_SIGMA)
+        along, far = stated, far * stated / along
+        # A stated bearing sigma is that of the level bearing, which is wide for a steep point.
+        level = (distance or 0.0) / slant if is_steep else 1.0
+        across = _stated(level * (detection.bearing_sigma or 0.0), across, _LEAST_BEARING_SIGMA)
     identity = str(detection.id) if detection.id is not None and detector.use_ids else None
-    model = BearingOnly if distance is None else RangeOnly if bearing is None else RangeBearing
-    return model(distance, bearing, along * along, across * across, identity, height)
+    rest = along * along, across * across, identity, height, far * far, rise
+    if distance is None or bearing is None:
+        return (BearingOnly if distance is None else RangeOnly)(distance, bearing, *rest)
+    if is_steep:
+        return SteepPoint(distance, bearing, *rest, facing=facing)
+    return RangeBearing(distance, bearing, *rest)
 
 
 def without_surplus(readings: list[PointReading], landmark_map: LandmarkMap) -> list[PointReading]:

@@ -24,8 +24,6 @@ RANGE_NOISE = (
     NoiseSource("range_sigma_per_metre", "ranges err by {:.4f} m more for each metre"),
 )
 BEARING_NOISE = NoiseSource("bearing_sigma", "bearings err by {:.4f} rad")
-# Where the default `range_sigma` and `range_sigma_per_metre` weigh the same, in metres.
-_NEAR = 1.7
 _FEW_WITH_ID = 8
 _MOST_EXAMINED = 2000
 _BEARING_ONLY_REACH = 30.0  # metres
@@ -41,16 +39,14 @@ class PointReading(Reading):
     bearing_variance: float
     id: str | None = None
     height: float = 0.0  # of the sensor
+    far_variance: float = 0.0  # the part of `range_variance` that grows with the range
+    rise: float = 0.0  # of the landmark above the sensor, if that was measured
     radius: float | None = None  # of a pole in a scan: how far its range reaches past the surface
 
     @property
     def place_variance(self) -> float:
-        return self.range_variance + self.bearing_variance * (self.range or 0.0) ** 2
-
-    @property
-    def nearness(self) -> float:
-        """How many times an error in metres outweighs one in proportion to the range."""
-        return (_NEAR / max(self.range or math.inf, _NEAR / 10)) ** 2
+        slant = math.hypot(self.range or 0.0, self.rise)
+        return self.range_variance + self.bearing_variance * slant**2
 
     def locate(self, sensor: Triple) -> tuple[float, float]:
         """The point as a sensor at this pose would place it. A missing half counts as zero."""

@@ -27,11 +27,13 @@ class PoleReading(RangeBearing):
         """The fit knows only the scatter of the beams; the settings stand for the rest."""
         if not (pole.range > 0 and all(abs(each) <= MAX_RANGE for each in pole)):
             return None
-        along = math.hypot(
-            pole.range_sigma, scanner.range_sigma, scanner.range_sigma_per_metre * pole.range
-        )
+        far = scanner.range_sigma_per_metre * pole.range
+        along = math.hypot(pole.range_sigma, scanner.range_sigma, far)
         across = math.hypot(pole.bearing_sigma, scanner.bearing_sigma)
-        return cls(pole.range, wrap_angle(pole.bearing), along**2, across**2, radius=pole.radius)
+        bearing = wrap_angle(pole.bearing)
+        return cls(
+            pole.range, bearing, along**2, across**2, far_variance=far**2, radius=pole.radius
+        )
 
     def candidates(
         self, sensor: Belief, landmark_map: LandmarkMap, sigmas: float

@@ -28,6 +28,7 @@ DEPTH_SHARE = Term(
     "depth_share", 0.5, "ranges lean {} {} depth along the axis", ("towards", "from"), "%"
 )
 RANGE_TILT = Term("range_tilt", 0.02, "ranges to the left read up to {} {}", LONG_OR_SHORT, "%")
+_CLOSE = 1.7  # metres: where the default `bearing_sigma` spans the default `range_sigma`
 _LEAST_STRETCH = 0.1  # keeps a range positive whatever the terms are
 _UNPROVEN_DEPTH_VARIANCE = 0.02**2
 
@@ -61,9 +62,9 @@ class RangeBearing(PointReading):
         )
 
     def variances(self) -> Matrix:
-        nearness = self.nearness
-        far, across = self.range_variance / (1 + nearness), self.bearing_variance
-        return (far * nearness, far, 0.0, 0.0), (0.0, 0.0, across * nearness, across)
+        far, across = self.far_variance, self.bearing_variance
+        close_by = across * (_CLOSE / max(self.range, _CLOSE / 10)) ** 2
+        return (self.range_variance - far, far, 0.0, 0.0), (0.0, 0.0, close_by, across)
 
     @classmethod
     def corrected(

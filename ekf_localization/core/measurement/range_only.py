@@ -6,19 +6,24 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
+from ekf_localization.core.calibration import NoiseSource
 from ekf_localization.core.geometry import Triple
 from ekf_localization.core.maps.landmark_map import Landmark
 from ekf_localization.core.measurement.point import NEAREST, RANGE_NOISE, PointReading
 from ekf_localization.core.measurement.reading import Linearization, Matrix
 from ekf_localization.core.measurement.terms import RANGE_ERROR, RANGE_OFFSET, STAMP_ERROR
 
+ANTENNA_DELAY = RANGE_OFFSET._replace(sigma=0.3)  # a nanosecond
+_REACH = 30.0  # metres, of a radio indoors
+
 
 class RangeOnly(PointReading):
     __slots__ = ()
     range: float
     rows = ("range",)
-    terms, extrinsics = (RANGE_ERROR, RANGE_OFFSET), (STAMP_ERROR,)
-    noise_sources = RANGE_NOISE
+    terms, extrinsics = (RANGE_ERROR, ANTENNA_DELAY), (STAMP_ERROR,)
+    # Reflections make a radio err as much close by as the settings would have it err far off.
+    noise_sources = (*RANGE_NOISE, NoiseSource(is_stated=False))
 
     def linearize(self, sensor: Triple, terms: Sequence[float], feature: Landmark) -> Linearization:
         (x, y, _), (scale, offset) = sensor, terms
@@ -33,8 +38,8 @@ class RangeOnly(PointReading):
         )
 
     def variances(self) -> Matrix:
-        far = self.range_variance / (1 + self.nearness)
-        return ((self.range_variance - far, far),)
+        far = self.far_variance
+        return ((self.range_variance - far, far, far * (_REACH / max(self.range, NEAREST)) ** 2),)
 
     @classmethod
     def corrected(

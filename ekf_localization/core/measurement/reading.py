@@ -59,6 +59,10 @@ class Reading(ABC):
     def variances(self) -> Matrix:
         """For each row, the variance that each noise source gives it."""
 
+    def shift_by_terms(self) -> Matrix | None:
+        """How far forward and left each term moves a pose that a search finds from it."""
+        return None
+
     @classmethod
     def corrected(
         cls: type[AnyReading],

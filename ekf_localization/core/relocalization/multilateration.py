@@ -17,6 +17,7 @@ from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.measurement.range_only import ANTENNA_DELAY
 from ekf_localization.core.relocalization import frames
 from ekf_localization.core.relocalization.finding import Finding, as_start
 from ekf_localization.core.relocalization.sighting import PartialSighting, PointSighting, Sighting
@@ -38,13 +39,17 @@ class _Measurement(NamedTuple):
     is_bearing: bool
     value: float
     variance: float
+    shared_sigma: float = 0.0  # of an error that is the same in all that have one
 
 
 class _Problem:
     def __init__(self, measurements: Sequence[_Measurement]) -> None:
         columns = map(np.array, zip(*measurements, strict=True))
-        self.landmarks, self._rises, self._sensors, self._is_bearing, self._z, variances = columns
-        self._sigmas = np.sqrt(variances)
+        self.landmarks, self._rises, self._sensors, self._is_bearing, self._z, *noise = columns
+        sigmas, shared = np.sqrt(noise[0]), noise[1]
+        # The symmetric root keeps each whitened residual closest to its own measurement's.
+        values, vectors = np.linalg.eigh(np.eye(len(sigmas)) + np.outer(*2 * [shared / sigmas]))
+        self._whitening = vectors / np.sqrt(values) @ vectors.T / sigmas
 
     def linearized(self, poses: Array) -> tuple[Array, Array]:
         """Residuals (pose, row) and their Jacobians along the robot's axes, both in sigmas."""
@@ -57,7 +62,7 @@ class _Problem:
         of_bearing = frames.turned(of_range, math.pi / 2) / ranges[..., None]
         by_point = np.where(self._is_bearing[:, None], of_bearing, of_range)
         H = (by_point[..., None, :] @ frames.motion_jacobians(points)[..., :2, :])[..., 0, :]
-        return v / self._sigmas, H / self._sigmas[:, None]
+        return v @ self._whitening.T, self._whitening @ H
 
     def costs(self, poses: Array) -> Array:
         return np.asarray(np.minimum(self.linearized(poses)[0] ** 2, _OUTLIER).sum(axis=1))
@@ -103,12 +108,13 @@ def _measurements(sighting: Sighting, landmark: Landmark) -> Iterator[_Measureme
         yield _Measurement(place, 0.0, sensor, True, bearing, across / distance**2)
     elif isinstance(sighting, PartialSighting):
         rise, drift = 0.0, (along + across) / 2
+        shared = 0.0 if sighting.is_bearing else ANTENNA_DELAY.sigma
         if sighting.is_bearing:
             drift = yaw + drift / _TYPICAL_RANGE**2
         elif landmark.z is not None:
             rise = landmark.z - sighting.height
-        variance = sighting.value_variance + drift
-        yield _Measurement(place, rise, sensor, sighting.is_bearing, sighting.value, variance)
+        value, variance = sighting.value, sighting.value_variance + drift
+        yield _Measurement(place, rise, sensor, sighting.is_bearing, value, variance, shared)
 
 
 def _solve(measurements: Sequence[_Measurement], tracked: Belief | None) -> Belief | None:

@@ -71,6 +71,8 @@ class DetectorSettings:
     depth_share: float = _term("depth_share", "", 3, "1: ranges are depth along the sensor's axis.")
     bearing_offset: float = _term("bearing_offset", "rad", 1, "Bearings read this far left.")
     range_tilt: float = _term("range_tilt", "", 0.5, "Ranges read long by this × sin(bearing).")
+    pitch_error: float = _term("pitch_error", "rad", 1, "The sensor leans this far forward.")
+    roll_error: float = _term("roll_error", "rad", 1, "The sensor leans this far to the right.")
     stamp_error: float = _term("stamp_error", "s", 1, "Stamps are this late against odometry's.")
 
     @property
@@ -246,7 +248,13 @@ class Settings:
 
 SETTINGS = table_of(Settings)
 DETECTOR_SETTINGS = table_of(DetectorSettings)
-_NOT_FOR_SCANNER = ("landmark_", "measurement", "use_", "calibration.depth_", "calibration.range_t")
+_CAMERA_TERMS = ("depth_share", "range_tilt", "pitch_error", "roll_error")
+_NOT_FOR_SCANNER = (
+    "landmark_",
+    "measurement",
+    "use_",
+    *(f"calibration.{t}" for t in _CAMERA_TERMS),
+)
 SCANNER_SETTINGS = {
     name: dataclasses.replace(
         row, name=SCANNER.parameter(name), default=getattr(SCANNER, row.attribute)

@@ -53,7 +53,7 @@ class Level(NamedTuple):
         return Detection(
             distance,
             # Detectors give the origin for a pose that they could not work out.
-            math.atan2(y, x) if distance else math.nan,
+            math.atan2(y, x) if distance or rise else math.nan,
             point.id,
             range_sigma=range_sigma,
             bearing_sigma=bearing_sigma,
