@@ -15,13 +15,14 @@ from ekf_localization.messages.detections.batch import TooManyDetections
 from ekf_localization.messages.detections.intake import DetectionIntake
 from ekf_localization.messages.detections.tag_frames import TagReaders, tag_batches
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
+from ekf_localization.messages.odometry.odom_frame import OdomFrame
 from ekf_localization.messages.odometry.wheel_intake import WheelIntake
 from ekf_localization.messages.scans.intake import ScanIntake
 from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.links import sound_links
 from ekf_localization.messages.tf.transform import Transform
-from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer, TransformTree
+from ekf_localization.messages.tf.transform_tree import TransformBuffer, TransformTree
 
 # x, y and yaw among the six axes of a ROS covariance.
 _PLANAR_AXES = (0, 1, 5)
@@ -38,8 +39,9 @@ class Pipeline:
         self.scans = ScanReader(localizer)
         self._scan_intake = ScanIntake(localizer, self.frames, self.scans)
         uses_wheels = localizer.settings.motion_model == "wheels"
-        self.wheels = WheelIntake(localizer, self.scans.motion) if uses_wheels else None
-        self._follows_odom_tf = uses_wheels and not localizer.settings.publish_odom_tf
+        self.wheels = WheelIntake(localizer) if uses_wheels else None
+        self.odom_frame = OdomFrame(self.frames, self._reporter, follows_topic=not uses_wheels)
+        self._publishes_odom_tf = uses_wheels and localizer.settings.publish_odom_tf
         if localizer.settings.publish_odom_tf and not uses_wheels:
             self._reporter.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
         detectors = localizer.settings.detectors
@@ -55,15 +57,20 @@ class Pipeline:
 
     @property
     def wants_tf(self) -> bool:
-        """Whether /tf is of any use yet. /tf_static always is."""
-        return self.frames.needs_moving_transforms or self._tags.wanted or self._follows_odom_tf
+        """Whether /tf may hold tags or a moving mount. /tf_static is always of use."""
+        return self.frames.needs_moving_transforms or self._tags.wanted
+
+    @property
+    def wants_odom_tf(self) -> bool:
+        """Whether map→odom has to meet another node's odom→base."""
+        return self.localizer.settings.tf_broadcast and not self._publishes_odom_tf
 
     def map_from_odom(self, estimate: Estimate) -> Pose | None:
-        """None while the wheels are followed, and nothing says where the odometry frame is."""
-        if self.wheels is None:
+        """Composed with TF's odom→base, it gives the pose. None while that frame is unknown."""
+        if self._publishes_odom_tf:
             return estimate.map_from_odom
-        wheels_from_odom = self.wheels.wheels_from_odom
-        return wheels_from_odom and compose(estimate.map_from_odom, wheels_from_odom)
+        followed_from_odom = self.odom_frame.followed_from_odom()
+        return followed_from_odom and compose(estimate.map_from_odom, followed_from_odom)
 
     def reconfigure(self, settings: Settings) -> None:
         self.localizer.reconfigure(settings)
@@ -95,7 +102,7 @@ class Pipeline:
                 return None
             odom_from_base = odom_from_base.then(base_from_child.inverse())
         if self.wheels is not None:
-            self.wheels.from_topic.add(stamp, odom_from_base.flattened())
+            self.odom_frame.from_topic.add(stamp, odom_from_base.flattened())
             return None
         if self.localizer.settings.motion_model != "velocity":
             return self._move(stamp, odom_from_base.flattened())
@@ -137,8 +144,8 @@ class Pipeline:
                 links.append(link)
         if is_static:
             self.frames.learn_from_static(links)
-        elif self._follows_odom_tf:
-            self._note_own_odometry(links)
+        elif self.wants_odom_tf:
+            self.odom_frame.note_transforms(links)
         for batch in tag_batches(tags):
             for detector in self._tags.of_camera(batch.frame):
                 self.tag_views += 1
@@ -169,14 +176,17 @@ class Pipeline:
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
     ) -> Estimate | None:
         localizer, counts = self.localizer, self._reporter.counts
-        jumps, before = counts.get("time_jump"), localizer.newest_stamp
+        time_jumps, jumps = counts.get("time_jump"), counts.get("odometry_jump")
+        before = localizer.newest_stamp
         localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
         if localizer.newest_stamp == before:
             return None
-        if counts.get("time_jump") != jumps:
+        if counts.get("time_jump") != time_jumps:
             self.frames.buffer.clear()
-            if self.wheels is not None:
-                self.wheels.forget_own_odometry()
+            self.odom_frame.note_time_jump()
+        elif counts.get("odometry_jump") != jumps:
+            self.odom_frame.note_odometry_jump()
+        self.odom_frame.note_odometry(stamp, pose)
         if self.wheels is not None or self.scans.is_wanted:
             self.scans.note_odometry(stamp, pose)
         self._retry(stamp)
@@ -185,11 +195,3 @@ class Pipeline:
     def _retry(self, now: int | None = None) -> None:
         self._intake.waiting.retry(now)
         self._scan_intake.waiting.retry(now)
-
-    def _note_own_odometry(self, links: list[Link]) -> None:
-        assert self.wheels is not None
-        for parent, child, stamp, odom_from_child in links:
-            base_from_child = parent == self.frames.odom and self.frames.base_from(child, stamp)
-            if base_from_child:
-                odom_from_base = odom_from_child.then(base_from_child.inverse())
-                self.wheels.from_tf.add(stamp, odom_from_base.flattened())

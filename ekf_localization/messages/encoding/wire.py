@@ -1,4 +1,4 @@
-"""The three busiest messages, straight from and to the bytes that ROS 2 sends.
+"""The busiest messages, straight from and to the bytes that ROS 2 sends.
 
 rclpy takes longer to turn one into objects than the filter takes to use it. The format is plain
 CDR: four bytes that give the byte order, then the fields, each aligned to its own size.
@@ -21,6 +21,7 @@ _COUNT, _STAMP = struct.Struct("<I"), struct.Struct("<iI")
 _SHAPE, _FIELD, _STEPS = struct.Struct("<3I"), struct.Struct("<IB3xI"), struct.Struct("<3I")
 # Pose and twist, with their covariances skipped.
 _ODOMETRY = struct.Struct("<7d288xd32xd288x")
+_TRANSFORM = struct.Struct("<7d")
 # x, y; z, roll and pitch stay zero; half the yaw's sine and cosine; nine cells of the 6×6.
 _PLANAR_POSE = struct.Struct("<2d24x2d2d24xd2d24xd144x2d24xd")
 
@@ -42,6 +43,28 @@ def odometry(data: bytes) -> Any:
     return Fields(
         header=header, child_frame_id=child, pose=Fields(pose=pose), twist=Fields(twist=twist)
     )
+
+
+def transforms(data: bytes) -> Any:
+    """A tf2_msgs/TFMessage."""
+    if not data.startswith(_LITTLE_ENDIAN):
+        raise UnusualEncoding
+    try:
+        (count,) = _COUNT.unpack_from(data, _PREAMBLE)
+        links, offset = [], _PREAMBLE + _COUNT.size
+        for _ in range(count):
+            header, offset = _header(data, offset)
+            child, offset = _text(data, offset)
+            offset = _aligned(offset, 8)
+            x, y, z, qx, qy, qz, qw = _TRANSFORM.unpack_from(data, offset)
+            offset += _TRANSFORM.size
+            moved = Fields(
+                translation=Fields(x=x, y=y, z=z), rotation=Fields(x=qx, y=qy, z=qz, w=qw)
+            )
+            links.append(Fields(header=header, child_frame_id=child, transform=moved))
+    except struct.error as error:
+        raise UnusualEncoding from error
+    return Fields(transforms=links)
 
 
 def point_cloud(data: bytes) -> Any:
@@ -90,11 +113,11 @@ def _frame_before_doubles(frame: str) -> bytes:
     return written + bytes(-len(written) % 8)
 
 
-def _header(data: bytes) -> tuple[Any, int]:
+def _header(data: bytes, offset: int = _PREAMBLE) -> tuple[Any, int]:
     if not data.startswith(_LITTLE_ENDIAN):
         raise UnusualEncoding
-    sec, nanosec = _STAMP.unpack_from(data, _PREAMBLE)
-    frame, offset = _text(data, _PREAMBLE + _STAMP.size)
+    sec, nanosec = _STAMP.unpack_from(data, offset)
+    frame, offset = _text(data, offset + _STAMP.size)
     return Fields(stamp=Fields(sec=sec, nanosec=nanosec), frame_id=frame), offset
 
 

@@ -1,1 +1,1 @@
-"""Wheel encoders as odometry, and the recent poses of an odometry source."""
+"""Wheel encoders as odometry, the recent poses of an odometry source, and TF's odometry frame."""

@@ -82,6 +82,16 @@ class Frames:
             self._unreached.add(frame)
         return found
 
+    def odom_from_base(self, link: Link) -> Transform | None:
+        """At the stamp of a link in the buffer, if that is at an end of the chain between them."""
+        if link.parent != self.odom:
+            is_last = link.child == self.base
+            return self.buffer.lookup(self.odom, self.base, link.stamp) if is_last else None
+        if link.child == self.base:
+            return link.parent_from_child
+        base_from_child = self.base_from(link.child, link.stamp)
+        return base_from_child and link.parent_from_child.then(base_from_child.inverse())
+
     def _find(self, frame: str, stamp: int) -> Transform | None:
         if frame == self.base:
             return IDENTITY

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ekf_localization.core.estimate import COASTING
+from ekf_localization.core.estimate import COASTING, Estimate
 from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.detector_input import DetectorInput
@@ -47,8 +47,8 @@ class Health:
         for detector in self._detectors:
             yield from self._detector_problems(detector)
         yield from self._scan_problems()
-        if estimate and self._pipeline.map_from_odom(estimate) is None:
-            yield from self._odom_frame_problems()
+        if estimate and self._pipeline.wants_odom_tf:
+            yield from self._odom_frame_problems(estimate)
         if estimate and estimate.status == COASTING:
             text = "coasting on odometry: the last matched landmark is stale"
             yield Problem("coasting", text, is_logged=False)
@@ -101,13 +101,20 @@ class Health:
             return "its publisher is silent"
         return f"it carries {min(types)}, not {type_name}; set {parameter}"
 
-    def _odom_frame_problems(self) -> Iterator[Problem]:
-        frames = self._pipeline.frames
-        if self._localizer.settings.tf_broadcast:
+    def _odom_frame_problems(self, estimate: Estimate) -> Iterator[Problem]:
+        pipeline, frames = self._pipeline, self._pipeline.frames
+        ours, theirs = f"{frames.world}→{frames.odom}", f"{frames.odom}→{frames.base}"
+        lag = pipeline.odom_frame.tf_lag
+        if pipeline.map_from_odom(estimate) is None:
+            text = f"{ours} is not published, as nothing gives {theirs}: start the robot's odometry"
+            yield Problem(
+                "odom frame", text + (", or set publish_odom_tf" if pipeline.wheels else "")
+            )
+        elif abs(lag) > _STALE_SECONDS:
             yield Problem(
                 "odom frame",
-                f"{frames.world}→{frames.odom} is not published, as nothing gives {frames.odom}→"
-                f"{frames.base}: start the robot's odometry, or set publish_odom_tf",
+                f"{theirs} on TF is {abs(lag):.0f} s {'behind' if lag > 0 else 'ahead of'} the "
+                f"odometry, so {ours} may not meet it: check that both run, and on one clock",
             )
 
     def _scan_problems(self) -> Iterator[Problem]:

@@ -8,12 +8,13 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
+from tf2_msgs.msg import TFMessage
 
 from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.messages.encoding import wire
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints
 
-_READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud}
+_READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud, TFMessage: wire.transforms}
 
 
 def subscribe_to_sensor(
@@ -21,6 +22,14 @@ def subscribe_to_sensor(
 ) -> Any:
     if kind not in _READERS:
         return endpoints.subscribe(kind, topic, take, ANY_PUBLISHER)
+    take_bytes = decoding(kind, topic, take, reporter)
+    return endpoints.subscribe(kind, topic, take_bytes, ANY_PUBLISHER, raw=True)
+
+
+def decoding(
+    kind: Any, topic: str, take: Callable[[Any], object], reporter: Reporter
+) -> Callable[[bytes], None]:
+    """`take`, for the bytes of a message."""
     read = _READERS[kind]
 
     def take_bytes(data: bytes) -> None:
@@ -35,4 +44,4 @@ def subscribe_to_sensor(
                 return
         take(message)
 
-    return endpoints.subscribe(kind, topic, take_bytes, ANY_PUBLISHER, raw=True)
+    return take_bytes

@@ -1,60 +1,69 @@
-"""/tf_static always, and /tf only while it is of use: it is the busiest topic on most robots."""
+"""/tf_static always, and only what is of use on /tf: it is the busiest topic on most robots."""
 
 from __future__ import annotations
 
 import time
 from collections import deque
+from functools import partial
 from typing import Any
 
 from tf2_msgs.msg import TFMessage
 
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.sensor_topics import decoding
 from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, ANY_PUBLISHER, Endpoints
 
-_TRIAL_SECONDS = 3.0
+_HOLD_SECONDS = 3.0
 _MOST_HELD = 1000
 
 
 class TfInput:
     """The pipeline learns that a mount moves only by missing its transforms.
 
-    So before /tf is given up, its messages are held back for a while. If they are missed they
-    are handed over after all, and no detection is lost.
+    So the messages that it does not ask for are held for a while, unread. If they are missed
+    they are handed over after all, and no detection is lost.
     """
 
     def __init__(self, endpoints: Endpoints, pipeline: Pipeline) -> None:
         self._endpoints, self._pipeline = endpoints, pipeline
         self._subscription: Any = None
-        self._held: deque[Any] = deque(maxlen=_MOST_HELD)
-        self._trial_ends: float | None = None
+        self._held: deque[tuple[float, bytes]] = deque(maxlen=_MOST_HELD)
+        self._last_needed = 0.0
+        take = partial(pipeline.on_transforms, is_static=False)
+        self._read = decoding(TFMessage, "/tf", take, pipeline.localizer.reporter)
         endpoints.subscribe(TFMessage, "/tf_static", self._on_static, ALL_LATCHED)
         self.follow_need()
 
     def follow_need(self) -> None:
-        if self._pipeline.wants_tf:
-            self._listen()
-        elif self._subscription is None:
-            return
-        elif self._trial_ends is None:
-            self._trial_ends = time.monotonic() + _TRIAL_SECONDS
-        elif time.monotonic() > self._trial_ends:
+        pipeline, now = self._pipeline, time.monotonic()
+        if pipeline.wants_tf or pipeline.wants_odom_tf:
+            self._last_needed = now
+            if self._subscription is None:
+                self._subscription = self._endpoints.subscribe(
+                    TFMessage, "/tf", self._on_moving, ANY_PUBLISHER, raw=True
+                )
+        elif self._subscription is not None and now - self._last_needed > _HOLD_SECONDS:
             self._endpoints.remove(self._subscription)
             self._subscription = None
-            self._held.clear()
+        if pipeline.wants_tf:
+            self._hand_over()
 
-    def _listen(self) -> None:
-        self._trial_ends = None
-        if self._subscription is None:
-            self._subscription = self._endpoints.subscribe(
-                TFMessage, "/tf", self._on_moving, ANY_PUBLISHER
-            )
+    def _hand_over(self) -> None:
         while self._held:
-            self._pipeline.on_transforms(self._held.popleft(), is_static=False)
+            arrival, data = self._held.popleft()
+            if time.monotonic() - arrival <= _HOLD_SECONDS:
+                self._read(data)
 
     def _on_static(self, message: Any) -> None:
         self._pipeline.on_transforms(message, is_static=True)
 
-    def _on_moving(self, message: Any) -> None:
-        self._held.append(message)
-        if self._pipeline.wants_tf:
-            self._listen()
+    def _on_moving(self, data: bytes) -> None:
+        pipeline = self._pipeline
+        if pipeline.wants_tf:
+            self._hand_over()
+            self._read(data)
+        # Until odom→base has come the name is empty, and every message holds that.
+        elif pipeline.wants_odom_tf and pipeline.odom_frame.tf_parent.encode() in data:
+            self._read(data)
+        else:
+            self._held.append((time.monotonic(), data))
