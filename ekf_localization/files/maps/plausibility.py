@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,9 +12,20 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.text_file import excerpt
 
-# Few detectors see a landmark from farther than this, or tell two apart that are nearer.
-_WIDE_SPACING = 10.0
+# Few detectors tell two landmarks apart that are nearer.
 _TIGHT_SPACING = 0.01
+# Indoors, landmarks stand closer than the first; outdoors, closer than the second.
+_INDOOR_SPACING, _OUTDOOR_SPACING = 10.0, 100.0
+# In centimetres, no robot could drive in a map that is smaller.
+_SMALLEST_EXTENT = 100.0
+# A radio system covers a field with this many beacons.
+_MOST_BEACONS = 8
+# A pole's radius or a height is in metres up to the first, and is not beyond the second.
+_RADII, _HEIGHTS = (1.0, 2.0), (5.0, 20.0)
+# No typical wall is this short in centimetres, or this long in metres.
+_SHORT_WALL, _LONG_WALL = 20.0, 100.0
+# UTM northings, anywhere but within 1,000 km north of the equator, and eastings.
+_NORTHINGS, _EASTINGS = (1e6, 1e7), (1e5, 9e5)
 _SAMPLES = 50
 
 
@@ -31,18 +43,59 @@ def doubts_about(landmark_map: LandmarkMap) -> list[str]:
 
 
 def _unit_doubts(landmark_map: LandmarkMap, places: Array) -> list[str]:
-    if len(places) > 1:
-        spacing = _typical_spacing(places)
+    spacing = _typical_spacing(places) if len(places) > 1 else None
+    length = _median(math.dist(wall.start, wall.end) for wall in landmark_map.walls)
+    too_large = "are these centimetres or millimetres? Maps are in metres"
+    if spacing is not None:
         finding = f"neighbouring landmarks are typically {spacing:.3g} m apart"
         if spacing < _TIGHT_SPACING:
             return [f"{finding}: are these degrees or kilometres? Maps are in metres"]
-        if spacing > _WIDE_SPACING:
-            return [f"{finding}: are these centimetres or millimetres? Maps are in metres"]
-    lengths = [math.dist(wall.start, wall.end) for wall in landmark_map.walls]
-    if lengths and (length := float(np.median(lengths))) > 10 * _WIDE_SPACING:
-        finding = f"walls are typically {length:.0f} m long"
-        return [f"{finding}: are these centimetres or millimetres? Maps are in metres"]
+        if _is_utm(places):
+            return []
+        if spacing > _OUTDOOR_SPACING or (
+            spacing > _INDOOR_SPACING and not _is_outdoors(landmark_map, places, length)
+        ):
+            return [f"{finding}: {too_large}"]
+    if length > _LONG_WALL and not _sizes_are_metres(landmark_map):
+        return [f"walls are typically {length:.0f} m long: {too_large}"]
     return []
+
+
+def _is_outdoors(landmark_map: LandmarkMap, places: Array, wall_length: float) -> bool:
+    """Landmarks tens of units apart are a field in metres, or a small arena in centimetres."""
+    # A survey in metres has two decimals or more. In centimetres they would be finer than a tape.
+    if np.mean(np.abs(places - places.round(1)) > 1e-4) > 0.5:
+        return True
+    if (verdict := _sizes_are_metres(landmark_map)) is not None:
+        return verdict
+    has_short_walls = 0 < wall_length <= _SHORT_WALL
+    is_small = landmark_map.extent.max() < _SMALLEST_EXTENT
+    return bool(has_short_walls or is_small or len(places) <= _MOST_BEACONS)
+
+
+def _sizes_are_metres(landmark_map: LandmarkMap) -> bool | None:
+    by_radius = _is_in_metres(_median(landmark_map.radii), _RADII)
+    if by_radius is not None:
+        return by_radius
+    return _is_in_metres(_median(abs(each.z or 0.0) for each in landmark_map.landmarks), _HEIGHTS)
+
+
+def _is_in_metres(size: float, bounds: tuple[float, float]) -> bool | None:
+    """None if the size is not given, or could be either."""
+    if 0 < size <= bounds[0]:
+        return True
+    return False if size > bounds[1] else None
+
+
+def _is_utm(places: Array) -> bool:
+    east, north = places.min(axis=0)
+    return bool(_EASTINGS[0] < east < _EASTINGS[1] and _NORTHINGS[0] < north < _NORTHINGS[1])
+
+
+def _median(sizes: Iterable[float]) -> float:
+    """Of those that are given; 0 if none is."""
+    given = [each for each in sizes if each > 0]
+    return float(np.median(given)) if given else 0.0
 
 
 def _typical_spacing(places: Array) -> float:
