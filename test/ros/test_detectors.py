@@ -145,8 +145,19 @@ def test_a_moving_mount_is_looked_up_at_the_stamp_and_nothing_is_lost(bench):
     bench.counted({"accepted": 60})
 
 
-def test_tf_is_left_alone_once_nothing_needs_it(bench):
+def test_a_mount_that_came_while_only_odometry_was_read_from_tf_is_not_lost(bench):
     bench.start(start_at(*ROBOT))
+    bench.step(T0)
+    bench.detect(T0, seen_from(ROBOT))
+    for frames, pose in (("odom", "base_link"), Pose()), (("base_link", "head"), Pose(yaw=1.0)):
+        bench.tell("tf", {"transforms": [outgoing.transform(T0 + TICK, frames, pose)]})
+    bench.step(T0 + TICK)
+    bench.detect(T0 + TICK, seen_from(ROBOT, (0.0, 0.0, 1.0)), "head")
+    assert bench.counted({"accepted": 6})["unknown_frame"] == "0"
+
+
+def test_tf_is_left_alone_once_nothing_needs_it(bench):
+    bench.start(start_at(*ROBOT) | {"tf_broadcast": False})
     bench.until(lambda: "localizer" in subscribers(bench, "tf"))
     bench.step(T0)
     bench.detect(T0, seen_from(ROBOT))

@@ -56,6 +56,25 @@ def test_the_map_pose_holds_when_odometry_restarts(bench):
     bench.logged("odometry jumped")
 
 
+def test_map_to_odom_meets_a_fused_tf_that_starts_late_and_then_stops(bench):
+    bench.start(start_at(1.0, 2.0, 0.5))
+    bench.step(T0)
+    bench.detect(T0, seen_from((1.0, 2.0, 0.5)))
+    for tick in range(1, 11):
+        stamp, fused = T0 + tick * TICK, Pose(2.0 + 0.011 * tick, -1.0, 0.3)
+        joint = outgoing.transform(stamp, ("base_link", "wheel"), Pose())
+        bench.send("tf", {"transforms": [joint]})
+        bench.tell("tf", {"transforms": [outgoing.transform(stamp, ("odom", "base_link"), fused)]})
+        pose = planar(bench.step(stamp, (0.01 * tick, 0.0, 0.0)))
+        bench.until(lambda tick=tick: len(bench.transforms()) == tick + 1)
+        assert compose(planar(bench.transforms()[-1]), fused) == pytest.approx(pose)
+    assert bench.localizer.log.count("on TF differs from the odometry topic") == 1
+    bench.step(stamp + 5 * SECOND, (0.1, 0.0, 0.0))
+    bench.diagnosis(lambda status, _: "on TF is 5 s behind the odometry" in status.message)
+    assert len(bench.transforms()) == 12
+    assert compose(planar(bench.transforms()[-1]), fused) == pytest.approx(pose, abs=1e-3)
+
+
 def test_leading_slashes_are_dropped_everywhere(bench):
     bench.start({"global_frame_id": "/map"})
     mount = outgoing.transform(0, ("/base_link", "/laser"), Pose(0.3, 0.1, 0.4))

@@ -13,6 +13,7 @@ from ekf_localization.ros.runtime.message_building import filled, message_class
 pytestmark = pytest.mark.dds
 serialization = pytest.importorskip("rclpy.serialization")
 serialize_message = serialization.serialize_message
+TFMessage = pytest.importorskip("tf2_msgs.msg").TFMessage
 Odometry, PointCloud2, PoseWithCovarianceStamped = map(
     message_class,
     ("nav_msgs/Odometry", "sensor_msgs/PointCloud2", "geometry_msgs/PoseWithCovarianceStamped"),
@@ -50,13 +51,8 @@ def cloud(frame):
     return message
 
 
-both_readers = pytest.mark.parametrize(
-    ("make", "read"), [(odometry, wire.odometry), (cloud, wire.point_cloud)]
-)
-
-
 @every_frame
-@both_readers
+@pytest.mark.parametrize(("make", "read"), [(odometry, wire.odometry), (cloud, wire.point_cloud)])
 def test_a_message_is_read_as_it_was_written(make, read, frame):
     message = make(frame)
     got = read(serialize_message(message))
@@ -64,7 +60,25 @@ def test_a_message_is_read_as_it_was_written(make, read, frame):
     assert_part_of(got, message)
 
 
-@both_readers
+def transforms(frame):
+    links = [outgoing.transform(STAMP + n, (frame, "c" * n), Pose(1, n, 3), 4) for n in range(9)]
+    for link in links:
+        link["transform"]["rotation"] |= {"x": 0.7, "y": 0.8}
+    return filled(TFMessage(), {"transforms": links})
+
+
+@every_frame
+def test_transforms_are_read_as_they_were_written(frame):
+    message = transforms(frame)
+    got = wire.transforms(serialize_message(message))
+    assert len(got.transforms) == 9
+    assert_part_of(got, message)
+
+
+@pytest.mark.parametrize(
+    ("make", "read"),
+    [(odometry, wire.odometry), (cloud, wire.point_cloud), (transforms, wire.transforms)],
+)
 def test_what_is_cut_short_or_big_endian_is_left_to_rclpy(make, read):
     data = serialize_message(make("odom"))
     for odd in (b"\0\0" + data[2:], *(data[:length] for length in range(100))):

@@ -75,11 +75,12 @@ class OdomFrame:
         theirs = self.from_topic if self._from_tf.newest is None else self._from_tf
         if ours.newest is not None and theirs.newest is not None:
             stamp = min(ours.newest, theirs.newest)
-            # Until the two overlap, their nearest poses are better than no offset at all.
-            read = PoseHistory.nearest if self._measured is None else PoseHistory.at
-            followed_from_base, odom_from_base = read(ours, stamp), read(theirs, stamp)
+            followed_from_base, odom_from_base = ours.at(stamp), theirs.at(stamp)
             if followed_from_base and odom_from_base:
                 self._take(compose(followed_from_base, inverse(odom_from_base)))
+            elif self._measured is None:
+                # Until the two overlap, their nearest poses are better than no offset at all.
+                self._measured = compose(ours.nearest(stamp), inverse(theirs.nearest(stamp)))
         return self._measured or self._assumed
 
     def _take(self, offset: Pose) -> None:

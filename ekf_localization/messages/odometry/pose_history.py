@@ -50,10 +50,9 @@ class PoseHistory:
         step = arc_to(between(poses[after - 1], poses[after]))
         return compose(poses[after - 1], arc_end(*(share * each for each in step)))
 
-    def nearest(self, stamp: int) -> Pose | None:
-        """As `at`, but outside the history it gives the pose at the nearer end."""
-        stamps = self._stamps
-        return self.at(min(max(stamp, stamps[0]), stamps[-1])) if stamps else None
+    def nearest(self, stamp: int) -> Pose:
+        """As `at`, but outside the history it gives the nearer end. There must be one."""
+        return self.at(stamp) or self._poses[0 if stamp < self._stamps[0] else -1]
 
     def velocity(self, start: int, end: int, mount: Pose) -> tuple[float, float, float]:
         """Forward, left and turn of a sensor at `mount`, over this time or the nearest known."""
