@@ -28,6 +28,8 @@ PROGRAMS = {
     "simulator": ["-m", "ekf_localization.ros.simulator_main"],
 }
 DIAGNOSTICS = RECORD["diagnostics"]
+# Newer than the record, and kept just the same.
+ADDED_OUTPUTS = {"localization_status": "std_msgs/msg/String"}
 
 
 def launch(bench, name, **parameters):
@@ -98,7 +100,8 @@ def test_the_localizer_has_its_topics_and_services(bench):
     for topic in "scan", "landmarks":
         bench.advertise(topic, inputs[topic])
     launch(bench, "localizer", map_file=bench.map_file, use_scan=True)
-    await_graph(bench, "localizer", released | {"subscribes": inputs})
+    outputs = released["publishes"] | ADDED_OUTPUTS
+    await_graph(bench, "localizer", released | {"subscribes": inputs, "publishes": outputs})
 
 
 def test_the_simulator_has_its_topics(bench):

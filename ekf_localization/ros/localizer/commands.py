@@ -72,6 +72,7 @@ class Commands:
     def _relocalize(self, _request: Any, response: Any) -> Any:
         self._log.info("searching the whole map, as asked")
         self._pipeline.localizer.relocalize()
+        self._output.status.check()
         return response
 
     def _publish_again(self, _request: Any, response: Any) -> Any:

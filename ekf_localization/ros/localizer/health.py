@@ -10,9 +10,8 @@ from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.scan_input import LASER_SCAN
-from ekf_localization.ros.localizer.traffic import Traffic
+from ekf_localization.ros.localizer.traffic import STALE_SECONDS, Traffic
 
-_STALE_SECONDS = 2.0
 _MOST_CLOCK_OFFSET = 5.0
 
 
@@ -61,7 +60,7 @@ class Health:
                 "use_sim_time is true, but nothing has come on /clock: publish it "
                 "(ros2 bag play --clock), or set use_sim_time to false"
             )
-        if stamp is None or self._odometry.age > _STALE_SECONDS:
+        if stamp is None or self._odometry.age > STALE_SECONDS:
             return None
         offset = (stamp - now) / 1e9
         if abs(offset) <= _MOST_CLOCK_OFFSET:
@@ -83,7 +82,7 @@ class Health:
                 return f"no pose yet: all the odometry on {topic} has been dropped"
             return (
                 f"odometry is stale: none on {topic} for {age:.0f} s"
-                if age > _STALE_SECONDS
+                if age > STALE_SECONDS
                 else None
             )
         if wheels:
@@ -110,7 +109,7 @@ class Health:
             yield Problem(
                 "odom frame", text + (", or set publish_odom_tf" if pipeline.wheels else "")
             )
-        elif abs(lag) > _STALE_SECONDS:
+        elif abs(lag) > STALE_SECONDS:
             yield Problem(
                 "odom frame",
                 f"{theirs} on TF is {abs(lag):.0f} s {'behind' if lag > 0 else 'ahead of'} the "
@@ -147,7 +146,7 @@ class Health:
         # In the odometry's time, which is right for a slow simulation too.
         since, now = traffic.odometry_stamp or self._first_stamp, self._localizer.newest_stamp
         seconds = (now - since) / 1e9 if now and since else 0.0
-        if seconds > max(self._localizer.settings.coasting_timeout, _STALE_SECONDS):
+        if seconds > max(self._localizer.settings.coasting_timeout, STALE_SECONDS):
             text = f"{what} are stale: none on {traffic.topic} for {seconds:.0f} s"
             yield Problem(key, text, is_logged=False)
 

@@ -76,7 +76,7 @@ class LocalizerNode(LifecycleNode):
 
     def _deactivate(self) -> None:
         assert self._session is not None
-        self._session.output.is_active = False
+        self._session.output.deactivate()
         self._bond.release()
 
     def _attempt(self, transition: Callable[[], None]) -> Any:

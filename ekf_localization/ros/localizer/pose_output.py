@@ -1,4 +1,4 @@
-"""`pose`, `amcl_pose`, `path`, map→odom, and odom→base if asked for."""
+"""`pose` with its status, `amcl_pose`, `path`, map→odom, and odom→base if asked for."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ekf_localization.core.estimate import (
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages.encoding import wire
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.status_output import StatusOutput
 from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.localizer.transform_message import TransformMessage
 from ekf_localization.ros.runtime.endpoints import LATCHED, Endpoints
@@ -42,15 +43,20 @@ class PoseOutput:
         self._pipeline, self._odometry = pipeline, odometry
         self._publisher = endpoints.publisher(PoseWithCovarianceStamped, "pose", LATCHED)
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self.status = StatusOutput(endpoints, self._localizer)
         self._broadcaster = create_broadcaster(endpoints)
         self._trail = Trail(endpoints, "path")
         self._pose, self._transform = b"", TransformMessage()
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
         self._twin_is_wanted = self._stands_for_amcl
         self._twin_is_behind = self._is_owed = False
-        self._status = ""
+        self._logged_status = ""
         self._estimate_stamp: float = -math.inf
         self._pose_stamp = self._transform_stamp = -1
+
+    def deactivate(self) -> None:
+        self.is_active = False
+        self.status.withdraw()
 
     def publish(self, estimate: Estimate) -> None:
         if not self.is_active:
@@ -61,9 +67,10 @@ class PoseOutput:
         self._estimate_stamp = stamp
         self._publish_pose(stamp, estimate.pose, estimate.spread)
         self._publish_transform(estimate)
+        self.status.note_pose(estimate.status)
         self._trail.add(stamp, estimate.pose)
-        if estimate.status != self._status:
-            self._status = status = estimate.status
+        if estimate.status != self._logged_status:
+            self._logged_status = status = estimate.status
             reporter = self._localizer.reporter
             tell = reporter.warn if status == LOST else reporter.inform
             tell(status, _STATUS_NEWS[status].format(*estimate.pose))

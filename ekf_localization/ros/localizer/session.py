@@ -46,6 +46,7 @@ class Session:
             on_failure.pop_all()
 
     def close(self) -> None:
+        self.output.status.close()
         self._keeper.close()
         self._endpoints.close()
 
@@ -99,7 +100,10 @@ class Session:
             self._put_out(estimate)
 
     def _put_out(self, estimate: Estimate | None) -> None:
-        if estimate is not None:
+        self.output.status.note_odometry()
+        if estimate is None:
+            self.output.status.check()
+        else:
             self.output.publish(estimate)
         self._odometry.note(self.pipeline.localizer.newest_stamp)
 
@@ -109,6 +113,7 @@ class Session:
                 detector.discover()
         self._scan.follow_need()
         self._tf.follow_need()
+        self.output.status.check()
         self.output.catch_up()
         if self.output.is_active:
             self._markers.publish()

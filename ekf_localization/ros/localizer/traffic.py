@@ -10,6 +10,8 @@ from typing import Any
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.ros.runtime.endpoints import RclError
 
+# An input that has been silent for this long has stopped.
+STALE_SECONDS = 2.0
 _RATE_SAMPLES = 5
 
 
