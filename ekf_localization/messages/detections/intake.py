@@ -8,15 +8,15 @@ from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point
 from ekf_localization.messages.detections.levelling import configured_mount, level_at, range_only
 from ekf_localization.messages.encoding.header import frame_name
+from ekf_localization.messages.message_filter import MessageFilter
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.transform import IDENTITY
-from ekf_localization.messages.waiting_room import WaitingRoom
 
 
 class DetectionIntake:
     def __init__(self, localizer: Localizer, frames: Frames) -> None:
         self._localizer, self._frames, self._reporter = localizer, frames, localizer.reporter
-        self.waiting = WaitingRoom()
+        self.waiting = MessageFilter()
 
     def take(self, batch: Batch, detector: DetectorSettings) -> None:
         if not batch.items:

@@ -9,9 +9,9 @@ from typing import Any
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.messages.detections.levelling import configured_mount
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
+from ekf_localization.messages.message_filter import MessageFilter
 from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.messages.tf.frames import Frames
-from ekf_localization.messages.waiting_room import WaitingRoom
 from ekf_localization.scan.scan import Scan
 
 # At this tilt, a scanner 0.3 m up already takes the floor 3 m away for a wall.
@@ -22,7 +22,7 @@ class ScanIntake:
     def __init__(self, localizer: Localizer, frames: Frames, reader: ScanReader) -> None:
         self._localizer, self._reporter = localizer, localizer.reporter
         self._frames, self._reader = frames, reader
-        self.waiting = WaitingRoom()
+        self.waiting = MessageFilter()
 
     def take(self, message: Any) -> None:
         if not self._reader.is_wanted:

@@ -1,4 +1,4 @@
-"""Holds what a sensor saw until its place on the robot is known."""
+"""Holds what a sensor saw until its place on the robot is known, as tf2's MessageFilter does."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class _Waiting(NamedTuple):
     since: int | None  # the newest odometry stamp when it came
 
 
-class WaitingRoom:
+class MessageFilter:
     def __init__(self) -> None:
         self._waiting: list[_Waiting] = []
         self.now: int | None = None
