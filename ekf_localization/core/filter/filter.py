@@ -11,6 +11,7 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import biases, kalman
 from ekf_localization.core.filter.fit import Fit
+from ekf_localization.core.filter.innovation_bias import InnovationBias
 from ekf_localization.core.filter.joint_update import JointUpdate
 from ekf_localization.core.filter.layout import ABSENT, Layout
 from ekf_localization.core.filter.noise import Noise
@@ -35,8 +36,6 @@ from ekf_localization.core.settings.definitions import Settings
 # within a few percent of what the arc's steps would add up to.
 _LONGEST_ARC = 0.3
 _MOST_AT_ONCE = 16  # readings: the joint update's cost grows with their cube
-# Later the terms are too firm to bend to a wrong start pose, and the gate sees to that.
-_FIRST_VIEWS = 20
 
 
 class Filter:
@@ -53,7 +52,8 @@ class Filter:
         """The terms' priors, with no pose."""
         layout = self._layout
         P, noise = np.diag(layout.prior_variances), Noise(NoiseScales.initial(layout))
-        return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise)
+        bias = InnovationBias.at_start(layout.size)
+        return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise, bias)
 
     def start(
         self,
@@ -82,8 +82,8 @@ class Filter:
         T[2, [each for each in shared if each != ABSENT]] = 1.0
         if found_in is not None and layout.terms:
             T[:2] += _shift_by_terms(found_in, layout, belief.pose.yaw)
-        slots = biases.empty_slots(layout.biases)
-        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise)
+        slots, bias = biases.empty_slots(layout.biases), InnovationBias.at_start(layout.size)
+        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise, bias)
 
     def advance(self, state: FilterState, now: Odometer, odometry: DeadReckoning) -> FilterState:
         """For each odometry message. A state with terms is dear to move, and waits for more."""
@@ -121,7 +121,7 @@ class Filter:
         observation = self.observation(state, view, odometry)
         prior = observation.prior
         mean, P, fits = update_in_sequence(observation, pairings, prior.mean, prior.covariance)
-        return prior.updated(mean, P, prior.slots, prior.noise), fits
+        return prior.updated(mean, P, prior.slots, prior.noise, prior.bias), fits
 
     def _update_jointly(
         self, state: FilterState, view: View, pairings: Sequence[Pairing], odometry: DeadReckoning
@@ -130,13 +130,13 @@ class Filter:
         slots, places, renewed = biases.assign(state.slots, keys)
         observation = self.observation(state, view, odometry, renewed)
         prior = observation.prior
-        mean, P, layout = prior.mean, prior.covariance, prior.layout
+        mean, P, layout, bias = prior.mean, prior.covariance, prior.layout, prior.bias
         fits: list[Fit] = []
         corrections: list[Correction] = []
         for batch in _batches(pairings):
             rows = len(batch) * len(batch[0].reading.rows)
             update, places = JointUpdate(observation, batch, places[:rows]), places[rows:]
-            after = update.apply(mean, P, suspects_start=prior.noise.views < _FIRST_VIEWS)
+            after, bias = update.apply(mean, P, bias)
             held = observation.block(batch[0].reading).needing_turns
             if held and not observation.timing.is_turning:
                 # What the view seems to say of them comes from noise in the Jacobians.
@@ -148,7 +148,7 @@ class Filter:
         if layout is not state.layout and not any(each.is_accepted for each in fits):
             return state, fits  # a sensor joins the state with its first match
         mean = np.minimum(np.maximum(mean, layout.lowest), layout.highest)
-        return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits)), fits
+        return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits), bias), fits
 
 
 def _shift_by_terms(view: View, layout: Layout, yaw: float) -> Array:

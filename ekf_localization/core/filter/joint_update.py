@@ -13,6 +13,7 @@ from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.fault_exclusion import exclude_faults, rows_of
 from ekf_localization.core.filter.fit import NEAR_MISS, Fit
+from ekf_localization.core.filter.innovation_bias import InnovationBias
 from ekf_localization.core.filter.layout import ABSENT
 from ekf_localization.core.filter.observation import Observation
 from ekf_localization.core.filter.smoother import Correction, RowNoise
@@ -27,8 +28,10 @@ _NEAR_METRES, _NEAR_RADIANS = 0.1, 0.05
 _COUNTED_AS = 20.0
 # A row with no bias state repeats its lasting error unnoticed, so it counts this much less.
 _WITHOUT_BIAS = 10.0
-# How far off a start pose may be at the most, as the inverse of a covariance.
-_START_PRECISION = np.diag(np.array((1.0, 1.0, 0.5)) ** -2)
+# Start poses are often wrong, and the terms are still vague enough to bend to one.
+_FIRST_VIEWS = 20
+_AT_START = chi_square_quantile(0.95, 3)
+_BIASED = chi_square_quantile(1 - 1e-6, 3)  # one false alarm a day, at ten views a second
 
 
 @dataclass(slots=True)
@@ -54,15 +57,21 @@ class JointUpdate:
         self._sources = np.array([row for each in pairings for row in each.reading.variances()])
         self._scales = observation.prior.noise.scales.values[self._block.scales].reshape(2, -1)
 
-    def apply(self, mean: Array, P: Array, *, suspects_start: bool) -> Posterior:
-        posterior = self._iterated(mean, P)
-        if suspects_start and posterior.step is not None:
-            error = _start_error(posterior.corrections[-1], self._size)
-            if error is not None:
-                widened = P.copy()
-                widened[:3, :3] += np.outer(error, error)
-                return self._iterated(mean, widened)
-        return posterior
+    def apply(
+        self, mean: Array, P: Array, bias: InnovationBias
+    ) -> tuple[Posterior, InnovationBias]:
+        """If the innovations prove biased, the covariance is first widened to reach the fault."""
+        posterior, noise = self._iterated(mean, P), self._observation.prior.noise
+        after = bias.corrected(posterior.corrections)
+        # One reading alone may be a false one.
+        rows = sum(each.size for each in posterior.fits if each.is_accepted)
+        is_start = noise.views < _FIRST_VIEWS and rows > max(self._size, 3)
+        fault = after.fault(_AT_START if is_start else _BIASED)
+        if fault is None:
+            return posterior, after
+        error = bias.signature @ fault
+        posterior = self._iterated(mean, P + np.outer(error, error))
+        return posterior, bias.corrected(posterior.corrections).after_alarm()
 
     def _iterated(self, mean: Array, P: Array) -> Posterior:
         """What linearizing gets wrong in a long step would be learnt as an error of the sensor."""
@@ -122,17 +131,3 @@ def _retracted(mean: Array, step: Array, pivot: Triple) -> Array:
     after = mean + step
     after[0], after[1] = x + dx, y + dy
     return after
-
-
-def _start_error(correction: Correction, size: int) -> Array | None:
-    """The error of pose on which the readings agree, if its covariance hardly allows for it.
-
-    Such readings pass the gate while the terms are still vague. The filter would bend the
-    calibration to fit a wrong start pose, and be sure of both.
-    """
-    H, innovation = correction.H[:, :3], correction.innovation
-    if len(H) <= max(size, 3):  # one reading alone may be a false one
-        return None
-    pull = H.T @ innovation.weighted
-    error = kalman.solve(H.T @ kalman.solve(innovation.S, H) + _START_PRECISION, pull)
-    return error if error @ pull > chi_square_quantile(0.95, 3) else None

@@ -77,7 +77,9 @@ class Process:
             of_pose, shift = of_pose + bend.covariance, bend.shift
         if not layout.terms:
             mean, P = np.array((x, y, wrap_angle(yaw))), kalman.predict(P, J[:, :3], of_pose)
-            return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, shift)
+            return FilterState(
+                mean, P, (x, y, yaw), odometer, layout, state.slots, noise, state.bias, shift
+            )
         seconds = (odometer.stamp - state.odometer.stamp) / 1e9
         F, Q = kalman.identity(layout.size).copy(), np.zeros(P.shape)
         kept, added = kalman.diagonal(F), kalman.diagonal(Q)
@@ -95,8 +97,9 @@ class Process:
         if layout.clock != ABSENT:
             F[:3, layout.clock] = _by_clock(state, yaw, J[:, :3])
         noise = noise.after_motion(Transition(F, G, U, added))
+        bias = state.bias.predicted(F, G[:, -3:], increment.smooth, seconds)
         P = kalman.predict(P, F, Q)
-        return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, shift)
+        return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, bias, shift)
 
     def _by_sigma_points(
         self, pose: Triple, control: Control, end: Triple, covariance: Array

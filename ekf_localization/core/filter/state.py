@@ -10,6 +10,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.biases import BiasSlots
+from ekf_localization.core.filter.innovation_bias import InnovationBias
 from ekf_localization.core.filter.layout import Layout
 from ekf_localization.core.filter.noise import Noise
 from ekf_localization.core.geometry import Triple
@@ -31,11 +32,14 @@ class FilterState:
     layout: Layout
     slots: BiasSlots
     noise: Noise
+    bias: InnovationBias
     shift: Array | float = 0.0  # how far the UKF has moved the mean off its arc since the update
 
-    def updated(self, mean: Array, P: Array, slots: BiasSlots, noise: Noise) -> FilterState:
+    def updated(
+        self, mean: Array, P: Array, slots: BiasSlots, noise: Noise, bias: InnovationBias
+    ) -> FilterState:
         P = kalman.conditioned(P)
-        return FilterState(mean, P, self.pivot, self.odometer, self.layout, slots, noise)
+        return FilterState(mean, P, self.pivot, self.odometer, self.layout, slots, noise, bias)
 
     def including(self, view: View) -> FilterState:
         """With the terms of any model that this view is the first to use, at their priors."""
@@ -46,6 +50,7 @@ class FilterState:
         mean, covariance = layout.start_values.copy(), np.diag(layout.prior_variances)
         mean[:size], covariance[:size, :size] = self.mean, self.covariance
         noise = self.noise._replace(scales=self.noise.scales.laid_out(layout), steps=())
+        bias = self.bias.resized(layout.size)
         return dataclasses.replace(
-            self, mean=mean, covariance=covariance, layout=layout, noise=noise
+            self, mean=mean, covariance=covariance, layout=layout, noise=noise, bias=bias
         )
