@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 LONG_OR_SHORT, LEFT_OR_RIGHT = ("long", "short"), ("left", "right")
+_PER_UNIT = {"%": 100.0, "°": 180 / math.pi, "cm": 100.0, "ms": 1000.0}
 
 
 class Term(NamedTuple):
@@ -17,6 +19,16 @@ class Term(NamedTuple):
     unit: str
     # True for one that looks like an error of position unless the robot turns.
     needs_turning: bool = False
+    # Further than this from its setting, it is a mistake in the set-up, and the user is advised.
+    tolerance: float = math.inf
+    advice: str = ""
+
+    def describe(self, value: float) -> str:
+        return self.sentence.format(self.in_unit(value), self.senses[value < 0])
+
+    def in_unit(self, value: float) -> str:
+        space = "" if self.unit in "%°" else " "
+        return f"{abs(value) * _PER_UNIT[self.unit]:.1f}{space}{self.unit}"
 
 
 class NoiseSource(NamedTuple):

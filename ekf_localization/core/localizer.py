@@ -144,7 +144,10 @@ class Localizer:
     def waiting_for(self) -> str | None:
         """Why there is no pose to trust, in a sentence; None if there is one."""
         timeline = self._sequencer.timeline
-        return self._supervisor.waiting_for(timeline.state) if timeline else "waiting for odometry"
+        if timeline is None:
+            return "waiting for odometry"
+        reason = self._supervisor.waiting_for(timeline.state)
+        return reason and next(iter(self._sequencer.diagnoser.excluded.values()), reason)
 
     @property
     def counts(self) -> Mapping[str, int]:

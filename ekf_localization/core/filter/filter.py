@@ -147,7 +147,7 @@ class Filter:
             corrections += after.corrections
         if layout is not state.layout and not any(each.is_accepted for each in fits):
             return state, fits  # a sensor joins the state with its first match
-        mean = np.minimum(np.maximum(mean, layout.lowest), layout.highest)
+        mean = np.minimum(np.maximum(mean, -layout.limits), layout.limits)
         return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits), bias), fits
 
 

@@ -18,13 +18,11 @@ from ekf_localization.core.measurement.reading import Reading
 from ekf_localization.core.measurement.terms import BEARING_OFFSET, STAMP_ERROR
 from ekf_localization.core.motion.registry import MOTION_MODELS
 from ekf_localization.core.motion.terms import CRAB_ANGLE, MOTION_TERMS
-from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.core.settings.definitions import Settings, term_limit
 
 # The place of a term that the state lacks. `Layout.values` has a zero there.
 ABSENT = -1
 _BIASES = 24  # enough for a dozen features in view
-# A term may wander this many prior sigmas from its start value, and no more.
-_MOST_SIGMAS = 6.0
 
 SensorModel = tuple[int, type[Reading]]  # a sensor's place in the settings, and one of its models
 
@@ -83,14 +81,13 @@ class Layout:
     def _lay_out_priors(self) -> None:
         settings = self.settings
         self.start_values, sigmas = np.zeros(self.size), np.zeros(self.size)
-        reach = np.full(self.size, np.inf)
+        self.limits = np.full(self.size, np.inf)
         for (sensor, name), (place, term) in self.terms.items():
             owner = settings if sensor is None else settings.sensors[sensor]
             self.start_values[place] = getattr(owner, name, 0.0)
             sigmas[place] = 0.0 if name in settings.fixed_terms else term.sigma
-            reach[place] = _MOST_SIGMAS * sigmas[place]
+            self.limits[place] = term_limit(name)
         self.prior_variances = sigmas**2
-        self.lowest, self.highest = self.start_values - reach, self.start_values + reach
 
     def _next_block(self, sensor: int, model: type[Reading]) -> Block:
         terms = [self.place(sensor, each) for each in model.terms]

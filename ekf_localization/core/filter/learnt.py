@@ -18,7 +18,6 @@ from ekf_localization.core.settings.definitions import (
     Settings,
 )
 
-_PER_UNIT = {"%": 100.0, "°": 180 / math.pi, "cm": 100.0, "ms": 1000.0}
 _LEAST_EVIDENCE = 5.0  # degrees of freedom
 
 
@@ -58,9 +57,7 @@ def describe(state: FilterState, settings: Settings, stamp_sigma: float) -> list
 
 
 def _term(term: Term, value: float, sigma: float) -> Learnt:
-    size, spread = (f"{abs(each) * _PER_UNIT[term.unit]:.1f}" for each in (value, sigma))
-    unit = term.unit if term.unit in "%°" else f" {term.unit}"
-    sentence = f"{term.sentence.format(size + unit, term.senses[value < 0])} (±{spread}{unit})"
+    sentence = f"{term.describe(value)} (±{term.in_unit(sigma)})"
     return Learnt(f"calibration.{term.name}", value, sigma, sentence)
 
 

@@ -17,6 +17,7 @@ from ekf_localization.core.motion.odometer import Increment, Odometer
 
 # A carefully built robot has this share of the prior variance of crab angle and bearing offset.
 _WELL_ALIGNED = 0.01
+_TURNED_MOUNT = 0.1  # the chance that what passes for a crab angle is all the mount's
 
 
 class OutputPredictor:
@@ -37,6 +38,7 @@ class OutputPredictor:
                 self._split_stamp_error(block.stamp_error)
             if block.bearing_offset != ABSENT:
                 P += _alignment(state, block, values)
+                P[2, 2] += _TURNED_MOUNT * values[layout.crab] ** 2
         self._spread[:size, :size] = P
 
     def belief(self, odometer: Odometer) -> Belief:

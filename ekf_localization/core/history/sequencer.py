@@ -12,10 +12,11 @@ from ekf_localization.core.history.odometry_guard import OdometryGuard, Odometry
 from ekf_localization.core.history.timeline import Timeline
 from ekf_localization.core.history.view_queue import ViewQueue
 from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.monitor.diagnosis.diagnoser import Diagnoser
 from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.monitor.supervisor import Supervisor
-from ekf_localization.core.motion.dead_reckoning import NO_JUMP, DeadReckoning
+from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.registry import MOTION_MODELS
 from ekf_localization.core.settings.definitions import Settings
 
@@ -29,12 +30,14 @@ class Sequencer:
         self.start = start
         self.timeline: Timeline | None = None
         self.guard: OdometryGuard | None = None
+        self.diagnoser = Diagnoser(reporter, supervisor)
         self.next_is_guess = False
         self._reporter, self._queue = reporter, ViewQueue(reporter)
         self.configure(supervisor, settings)
 
     def configure(self, supervisor: Supervisor, settings: Settings) -> None:
         self._supervisor, self._settings = supervisor, settings
+        self.diagnoser.supervisor = supervisor
         self._motion = MOTION_MODELS[settings.motion_model](settings)
         if self.timeline is not None:
             self.timeline.supervisor, self.timeline.odometry.model = supervisor, self._motion
@@ -56,6 +59,13 @@ class Sequencer:
         return True
 
     def add_view(self, view: View) -> None:
+        if timeline := self.timeline:
+            state = self.diagnoser.observe(view, timeline.state, timeline.odometry)
+            if state is not timeline.state:
+                timeline.rewrite(state)
+        if view.sensor in self.diagnoser.excluded:
+            self._reporter.counts["excluded"] += len(view.readings)
+            return
         trusted = self.timeline and self.timeline.state.trusted
         if trusted and (delay := delay_of(view.sensor, trusted)):
             view = dataclasses.replace(view, stamp=view.stamp + delay, delay=delay)
@@ -80,6 +90,7 @@ class Sequencer:
     def _begin(self, sample: OdometrySample, odometry: DeadReckoning, state: State) -> None:
         span = round(self._settings.history_duration * 1e9)
         self.guard = OdometryGuard(sample)
+        self.diagnoser = Diagnoser(self._reporter, self._supervisor)
         self.timeline = Timeline(self._supervisor, odometry, state, span)
         for view in self._queue.due(sample.stamp):
             if view.stamp < sample.stamp:
@@ -116,7 +127,7 @@ class Sequencer:
     def _move(self, sample: OdometrySample) -> None:
         guard, timeline, settings = self.guard, self.timeline, self._settings
         assert guard is not None and timeline is not None
-        last, jump = guard.last, NO_JUMP
+        last, jump = guard.last, self.diagnoser.take_slip()
         change = guard.accept(sample, settings)
         if change is None or self.next_is_guess:
             jump = guard.unseen_motion(sample.stamp - last.stamp, settings)

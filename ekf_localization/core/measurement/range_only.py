@@ -11,9 +11,13 @@ from ekf_localization.core.geometry import Triple
 from ekf_localization.core.maps.landmark_map import Landmark
 from ekf_localization.core.measurement.point import NEAREST, RANGE_NOISE, PointReading
 from ekf_localization.core.measurement.reading import Linearization, Matrix
-from ekf_localization.core.measurement.terms import RANGE_ERROR, RANGE_OFFSET, STAMP_ERROR
+from ekf_localization.core.measurement.terms import RANGE_OFFSET, STAMP_ERROR, TIMED_RANGE_ERROR
 
-ANTENNA_DELAY = RANGE_OFFSET._replace(sigma=0.3)  # a nanosecond
+ANTENNA_DELAY = RANGE_OFFSET._replace(
+    sigma=0.3,  # a nanosecond
+    tolerance=0.3,
+    advice="calibrate its antenna delay",
+)
 _REACH = 30.0  # metres, of a radio indoors
 
 
@@ -21,7 +25,7 @@ class RangeOnly(PointReading):
     __slots__ = ()
     range: float
     rows = ("range",)
-    terms, extrinsics = (RANGE_ERROR, ANTENNA_DELAY), (STAMP_ERROR,)
+    terms, extrinsics = (TIMED_RANGE_ERROR, ANTENNA_DELAY), (STAMP_ERROR,)
     # Reflections make a radio err as much close by as the settings would have it err far off.
     noise_sources = (*RANGE_NOISE, NoiseSource(is_stated=False))
 

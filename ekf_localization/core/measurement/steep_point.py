@@ -23,8 +23,17 @@ from ekf_localization.core.measurement.point import (
 from ekf_localization.core.measurement.reading import Linearization, Matrix
 from ekf_localization.core.measurement.terms import BEARING_OFFSET, RANGE_ERROR, STAMP_ERROR
 
-PITCH_ERROR = Term("pitch_error", 0.05, "the sensor leans {} {}", ("forward", "back"), "°", True)
-ROLL_ERROR = Term("roll_error", 0.05, "the sensor leans {} to the {}", ("right", "left"), "°", True)
+PITCH_ERROR = Term(
+    "pitch_error",
+    0.05,
+    "the sensor leans {} {}",
+    ("forward", "back"),
+    "°",
+    needs_turning=True,
+    tolerance=0.035,
+    advice="correct the tilt of its mount",
+)
+ROLL_ERROR = PITCH_ERROR._replace(name="roll_error", senses=("to the right", "to the left"))
 STEEP = math.tan(math.radians(30))  # rise over range
 
 

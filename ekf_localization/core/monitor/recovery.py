@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.filter.corrected import corrected
 from ekf_localization.core.filter.filter import Filter
+from ekf_localization.core.filter.timing import shown_at
+from ekf_localization.core.geometry import wrap_angle
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.state import State
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
@@ -17,6 +21,8 @@ from ekf_localization.core.relocalization.search import Search, Searcher
 _PATIENCE = 1_000_000_000
 # A pose from the search leaves out errors that all readings share, such as their stamps'.
 _SEARCH_MARGIN = pose_covariance(0.05, 0.05)
+TESTED_BY = 1.0  # metres and radians of travel, within which a turned mount shows
+_ON_SPOT = 1.0  # metres: as far as turning about its sensor moves a robot
 
 
 class Recovery:
@@ -24,15 +30,17 @@ class Recovery:
         self._filter, self._searcher = filter_, searcher
 
     def observe(self, state: State, search: Search, view: View, odometry: DeadReckoning) -> State:
-        now, track = odometry.at(view.stamp), state.track
+        known = state.trusted or self._filter.unplaced(odometry.newest)
+        now, track = odometry.at(min(shown_at(view, known), view.stamp)), state.track
         tracked = None
         if track is not None and not state.is_search_asked_for:
             tracked = self._filter.belief(track, now)
-        known = state.trusted or self._filter.unplaced(now)
+        last = state.searched_at or now
+        now = max(now, last, key=lambda each: each.stamp)  # sensors' clocks may differ
         search, finding = self._searcher.observe(
             search,
-            corrected(view, known, as_stated=state.trusted is None),
-            _motion(state.searched_at or now, now, odometry),
+            corrected(view, known, as_stated=not known.noise.views),
+            _motion(last, now, odometry),
             tracked,
         )
         state = state._replace(search=search, searched_at=now)
@@ -49,6 +57,10 @@ class Recovery:
         pose, covariance = finding.winner
         found = Belief(pose, covariance + _SEARCH_MARGIN)
         state = state._replace(times_found=state.times_found + (not finding.is_tracked))
+        if tracked and now.travel < TESTED_BY and math.dist(pose[:2], tracked.pose[:2]) < _ON_SPOT:
+            # Only motion can tell a wrong start heading from a sensor that is turned on its mount.
+            turn = wrap_angle(pose.yaw - tracked.pose.yaw)
+            state = state._replace(disputed_turn=max(abs(turn), state.disputed_turn))
         return state.on_track(self._filter.start(found, now, state.trusted, view), view.stamp)
 
 

@@ -17,6 +17,7 @@ DETECTION_OUTCOMES = {
     "no_match": "no id, and no landmark where it points",
     "ambiguous": "could be either of two landmarks, or clutter",
     "surplus": "more in one message than are worth pairing",
+    "excluded": "its sensor is set up wrongly",
     "invalid": "not a finite, positive range and a finite bearing",
     "too_late": "older than the history kept",
     "before_odometry": "older than the first odometry or the pose last set",
@@ -50,6 +51,7 @@ class Reporter:
         self.counts: Counter[str] = Counter()
         self.notice_listeners: list[Callable[[Notice], None]] = []
         self.view_listeners: list[Callable[[ViewReport], None]] = []
+        self.diagnoses: dict[str, str] = {}  # the faults that have been named, and still stand
         self._said: set[str] = set()
 
     def drop(self, reason: str, text: str, count: int = 1) -> None:
@@ -66,6 +68,11 @@ class Reporter:
         if key not in self._said:
             self._said.add(key)
             self._tell(Notice(key, text, is_warning))
+
+    def diagnose(self, key: str, text: str) -> None:
+        if key not in self.diagnoses:
+            self.warn(key, text)
+        self.diagnoses[key] = text
 
     def report(self, report: ViewReport) -> None:
         counts = self.counts

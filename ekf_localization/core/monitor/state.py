@@ -31,10 +31,19 @@ class State(NamedTuple):
     lost: bool = False
     # A search that the user asked for gives the old pose no credit.
     is_search_asked_for: bool = False
+    # By how much a search turned the start pose on the spot, before the robot had moved.
+    disputed_turn: float = 0.0
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""
-        return State(track, stamp, track, self.cusum.cleared(), times_found=self.times_found)
+        return State(
+            track,
+            stamp,
+            track,
+            self.cusum.cleared(),
+            times_found=self.times_found,
+            disputed_turn=self.disputed_turn,
+        )
 
 
 @dataclass(slots=True)

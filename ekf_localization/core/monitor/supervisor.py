@@ -7,6 +7,7 @@ import math
 
 from ekf_localization.core.association.tracker import Tracker
 from ekf_localization.core.association.verdict import GATHERED, UNKNOWN_ID, Verdict
+from ekf_localization.core.calibration import Term
 from ekf_localization.core.estimate import (
     COASTING,
     LOST,
@@ -22,19 +23,21 @@ from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor import confirmation
-from ekf_localization.core.monitor.recovery import Recovery
+from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
 from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search, Searcher
 from ekf_localization.core.settings.definitions import Settings
 
+_TURNED_MOUNT = math.sqrt(0.1)  # the root of the chance that it is the mount that is wrong
+
 
 class Supervisor:
     """Pure functions of an immutable state, which is why running them again is safe."""
 
     def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
-        self._map = landmark_map
+        self.landmark_map, self.settings = landmark_map, settings
         self._coasting_after = round(settings.coasting_timeout * 1e9)
         self.filter = Filter(landmark_map, settings)
         self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
@@ -49,10 +52,24 @@ class Supervisor:
         return nowhere if start is None else self.placed(nowhere, start, now)
 
     def placed(self, state: State, belief: Belief, now: Odometer) -> State:
+        state = state._replace(disputed_turn=0.0)
         return state.on_track(self.filter.start(belief, now, state.trusted), now.stamp)
 
     def distrusted(self, state: State) -> State:
         return state._replace(search=Search(), lost=True, is_search_asked_for=True)
+
+    def corrupted(self, state: State) -> State:
+        """A faulty sensor has had a say in the pose, and in all that was learnt."""
+        return state._replace(search=Search(), searched_at=None, lost=True, trusted=None)
+
+    def recalibrated(
+        self, state: State, view: View, term: Term, value: float, now: Odometer
+    ) -> State:
+        """Corrupted, and learning anew from this value of a term of the view's sensor."""
+        known = self.filter.unplaced(now).including(view)
+        mean = known.mean.copy()
+        mean[known.layout.place(view.sensor, term)] = value
+        return self.corrupted(state)._replace(trusted=dataclasses.replace(known, mean=mean))
 
     def on_new_map(self, state: State, now: Odometer) -> State:
         """Drop whatever refers to the old map's landmarks."""
@@ -82,7 +99,7 @@ class Supervisor:
                 for each in state.alternatives
             )
             state = state._replace(alternatives=alternatives)
-        return State(track, *state[1:])
+        return state._replace(track=track)
 
     def observe(
         self, state: State, view: View, odometry: DeadReckoning
@@ -90,7 +107,7 @@ class Supervisor:
         if state.track is None or state.lost:
             # Chance matches would only drag a lost pose about, so it follows odometry alone.
             verdicts = [
-                Verdict(each, UNKNOWN_ID if self._map.excludes(each.id) else GATHERED)
+                Verdict(each, UNKNOWN_ID if self.landmark_map.excludes(each.id) else GATHERED)
                 for each in view.readings
             ]
         else:
@@ -107,6 +124,8 @@ class Supervisor:
             status, covariance = LOST, covariance + self._anywhere
         else:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
+            if state.disputed_turn and now.travel < TESTED_BY:
+                covariance = covariance + pose_covariance(0.0, _TURNED_MOUNT * state.disputed_turn)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
 
     def waiting_for(self, state: State) -> str | None:
@@ -135,9 +154,7 @@ class Supervisor:
         last_match = view.stamp if hits else state.last_match
         if not cusum.level:
             trusted = next((each.state for each in alternatives if not each.features), track)
-            return State(
-                track, last_match, trusted, cusum, alternatives, state.times_found
-            ), verdicts
+            state = state._replace(trusted=trusted, search=None, searched_at=None)
         state = state._replace(
             track=track, last_match=last_match, cusum=cusum, alternatives=alternatives
         )

@@ -262,3 +262,9 @@ SCANNER_SETTINGS = {
     for name, row in DETECTOR_SETTINGS.items()
     if not name.startswith(_NOT_FOR_SCANNER)
 }
+
+
+def term_limit(name: str) -> float:
+    """The largest size that a calibration term's setting may have."""
+    row = (SETTINGS | DETECTOR_SETTINGS).get(f"calibration.{name}")
+    return row.limits[1] if row and row.limits else math.inf

@@ -98,7 +98,7 @@ class ScanReader:
         self._order.add(stamp, scan)
         if self._order.verdict in _WRONG_ORDER:
             text = _WRONG_ORDER[self._order.verdict]
-            self._localizer.reporter.once("sweep_order", text, is_warning=True)
+            self._localizer.reporter.diagnose("sweep_order", text)
 
     def _head_start_is_over(self, stamp: int) -> bool:
         if self._first_stamp is None:

@@ -40,6 +40,8 @@ class Health:
             self._first_stamp = self._localizer.newest_stamp
         if text := self._odometry_trouble():
             yield Problem("odometry", text)
+        for key, text in self._localizer.reporter.diagnoses.items():
+            yield Problem(key, text, is_logged=False)  # the log had it when it was named
         estimate, waiting_for = self._localizer.estimate, self._localizer.waiting_for
         if waiting_for and self._localizer.newest_stamp is not None:
             yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
