@@ -26,6 +26,11 @@ def _term(name: str, unit: str, most: float, description: str) -> Any:
     return setting(0.0, description, name=f"calibration.{name}", unit=unit, limits=(-most, most))
 
 
+def _range_limit(side: str) -> Any:
+    description = f"{side} returns are left out. Zero or less: the scan's own limit."
+    return setting(-1.0, description, unit="m", limits=(-1e6, 1e6), live=True)
+
+
 def _start(axis: str, unit: str) -> Any:
     return setting(
         0.0,
@@ -96,13 +101,30 @@ SCANNER = DetectorSettings("scan", range_sigma=0.03, range_sigma_per_metre=0.01,
 
 @dataclass(frozen=True)
 class Settings:
-    map_file: str = setting("", "The map: YAML, CSV or a Nav2 grid.")
-    global_frame_id: str = setting(
-        "", "The map's frame. Empty: the map file's `frame_id`, or else `map`."
+    map_file: str = setting(
+        "", "The map: YAML, CSV or a Nav2 grid. Empty: the grid on `map_topic`."
     )
-    odom_frame_id: str = setting("", "The odometry frame. Empty: the odometry's `frame_id`.")
-    base_frame_id: str = setting("", "The robot's frame. Empty: the odometry's `child_frame_id`.")
-    odom_topic: str = setting("odom", "The topic of nav_msgs/Odometry.")
+    map_topic: str = setting("map", "The topic of a latched nav_msgs/OccupancyGrid.")
+    first_map_only: bool = setting(
+        False, "Whether to ignore the grids that follow the first on `map_topic`.", live=True
+    )
+    apply_origin_yaw: bool = setting(
+        False, "Whether to turn a grid by its origin's yaw, which AMCL and the costmaps ignore."
+    )
+    global_frame_id: str = setting(
+        "", "The map's frame. Empty: the map's `frame_id`, or else `map`."
+    )
+    odom_frame_id: str = setting(
+        "", "The odometry frame. Empty: the odometry's `frame_id`, or else `odom`."
+    )
+    base_frame_id: str = setting(
+        "",
+        "The robot's frame. Empty: the odometry's `child_frame_id`, or else `base_footprint` or "
+        "`base_link`.",
+    )
+    odom_topic: str = setting(
+        "odom", "The topic of nav_msgs/Odometry. While it is silent, TF is read."
+    )
     scan_topic: str = setting("scan", "The topic of sensor_msgs/LaserScan.")
     use_scan: bool | None = setting(
         None,
@@ -110,6 +132,8 @@ class Settings:
         "detector speaks.",
         kind=bool,
     )
+    laser_min_range: float = _range_limit("Nearer")
+    laser_max_range: float = _range_limit("Farther")
     reflector_intensity: float | None = setting(
         None,
         "The least intensity of a reflector in a scan. Unset: found from each scan.",

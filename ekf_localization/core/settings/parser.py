@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ekf_localization.core.errors import SettingsError
+from ekf_localization.core.settings.amcl_names import AMCL_ONLY, explain_amcl
 from ekf_localization.core.settings.definitions import (
     DETECTOR_SETTINGS,
     SCANNER,
@@ -23,12 +24,6 @@ MAX_DETECTORS = 16
 _DETECTOR_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 # What ROS itself reads from any node's parameters.
 _ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
-_AMCL_NOISE = re.compile(r"alpha[1-5]")
-_AMCL_ONLY = re.compile(
-    r"(beam_skip|laser|recovery_alpha|update_min|pf|z)_\w+|(min|max)_particles|max_beams"
-    r"|do_beamskip|lambda_short|sigma_hit|resample_interval|robot_model_type|save_pose_rate"
-    r"|map_topic|first_map_only|always_reset_initial_pose|initial_pose\.z|freespace_downsampling"
-)
 
 
 def detector_names(values: Mapping[str, object]) -> tuple[str, ...]:
@@ -85,6 +80,8 @@ def parse_settings(values: Mapping[str, object]) -> Settings:
     scanner = dataclasses.replace(SCANNER, **given(SCANNER_SETTINGS, f"{SCANNER.name}."))
     settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), scanner=scanner)
     _refuse_unknown_terms(settings.fixed_terms, table)
+    if 0 < settings.laser_max_range <= settings.laser_min_range:
+        raise SettingsError("laser_min_range must be less than laser_max_range, or no beam is left")
     if settings.motion_model == "wheels" and not (
         settings.wheel_radius and settings.wheel_separation
     ):
@@ -104,14 +101,17 @@ def explain_unknown(values: Mapping[str, object]) -> dict[str, str]:
     }
 
 
+def explain_ignored(values: Mapping[str, object]) -> dict[str, str]:
+    """As `explain_unknown`, but all of AMCL's names share one sentence, under the first."""
+    explanations = explain_unknown(values)
+    amcl = [name for name in explanations if name in AMCL_ONLY]
+    others = {name: text for name, text in explanations.items() if name not in AMCL_ONLY}
+    return {amcl[0]: explain_amcl(amcl), **others} if amcl else others
+
+
 def _explain(name: str, known: Mapping[str, Setting]) -> str:
-    if _AMCL_NOISE.fullmatch(name):
-        return (
-            f"{name} is AMCL's, whose noise law is not used here; odometry noise is "
-            "forward_sigma_per_metre, turn_sigma_per_radian and their like"
-        )
-    if _AMCL_ONLY.fullmatch(name):
-        return f"{name} is AMCL's, and has no meaning here"
+    if name in AMCL_ONLY:
+        return explain_amcl([name])
     prefix, _, rest = name.partition(".")
     if rest in DETECTOR_SETTINGS and prefix != SCANNER.name:
         return f"{name} is for the detector {prefix!r}, which `detectors` does not list"

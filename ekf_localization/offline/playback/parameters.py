@@ -9,6 +9,7 @@ from pathlib import Path
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.parser import (
     detector_names,
+    explain_ignored,
     explain_unknown,
     parse_settings,
     table_for,
@@ -33,11 +34,10 @@ def gather_values(
         places[name] = _SET
     with _errors_at(places.get("detectors", "")):
         table = table_for(detector_names(values))
-    warnings = []
     for name, explanation in explain_unknown(values).items():
         if places[name] == _SET:
             raise SettingsError(f"{_SET}: {explanation}")
-        warnings.append(f"{places[name]}: {explanation}")
+    warnings = [f"{places[name]}: {text}" for name, text in explain_ignored(values).items()]
     checked = _checked(values, places, table)
     with _errors_at(places.get("detectors", "")):
         parse_settings(checked)

@@ -12,7 +12,7 @@ from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.definitions import SETTINGS, Settings
 from ekf_localization.core.settings.parser import (
     detector_names,
-    explain_unknown,
+    explain_ignored,
     parse_settings,
     table_for,
 )
@@ -43,7 +43,7 @@ class Parameters:
     def settings(self, log: Log) -> Settings:
         settings = parse_settings(self._given)
         self._declare(settings.detector_names)
-        for explanation in explain_unknown(self._given).values():
+        for explanation in explain_ignored(self._given).values():
             log.warning(f"ignored: {explanation}")
         return settings
 
