@@ -27,7 +27,7 @@ class ScanIntake:
     def take(self, message: Any) -> None:
         if not self._reader.is_wanted:
             return
-        scan, stamp = scan_of(message), stamp_of(message.header)
+        scan, stamp = self._within_limits(scan_of(message)), stamp_of(message.header)
         if not (math.isfinite(scan.angle_min) and 0 < abs(scan.angle_increment) < math.pi):
             self._drop(f"angle_min is {scan.angle_min:g}, angle_increment {scan.angle_increment:g}")
             return
@@ -40,6 +40,16 @@ class ScanIntake:
         self.waiting.admit(
             stamp, lambda: self._deliver(stamp, frame, scan), lambda: self._give_up(frame)
         )
+
+    def _within_limits(self, scan: Scan) -> Scan:
+        """As in AMCL, the settings can only narrow the scan's own limits."""
+        settings = self._localizer.settings
+        least, most = settings.laser_min_range, settings.laser_max_range
+        if least > 0:
+            scan = dataclasses.replace(scan, range_min=max(least, scan.range_min))
+        if most > 0 and not 0 < scan.range_max < most:
+            scan = dataclasses.replace(scan, range_max=most)
+        return scan
 
     def _deliver(self, stamp: int, frame: str, scan: Scan) -> bool:
         """False if the scan has to wait for a transform."""
