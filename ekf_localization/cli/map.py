@@ -13,6 +13,7 @@ from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import read_grid, walls_of
+from ekf_localization.files.grid_origin import oriented
 from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
 from ekf_localization.offline.drawing.map_drawing import draw_map, draw_map_over_grid, map_points
@@ -33,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     convert.add_argument("--out", type=Path, metavar="MAP.yaml", required=True, help="the new map")
     where = "where to draw the walls over the grid (default: beside the map)"
     convert.add_argument("--draw", type=Path, metavar="FILE.svg", help=where)
+    turn = "turn a grid by its origin's yaw, which Nav2 ignores"
+    for action in check, convert:
+        action.add_argument("--apply-origin-yaw", action="store_true", help=turn)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,26 +44,25 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.draw and arguments.draw.suffix.lower() != ".svg":
         raise MapError(f"{arguments.draw}: the drawing is SVG, so its name must end in .svg")
     if arguments.action == "check":
-        _check(arguments.map, arguments.draw)
+        _check(arguments.map, arguments.draw, arguments.apply_origin_yaw)
     else:
-        _from_grid(arguments.grid, arguments.out, arguments.draw)
+        _from_grid(arguments.grid, arguments.out, arguments.draw, arguments.apply_origin_yaw)
     return 0
 
 
-def _check(path: Path, drawing: Path | None) -> None:
-    landmark_map, notes = read_map(path)
+def _check(path: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
+    landmark_map, notes = read_map(path, apply_origin_yaw=apply_origin_yaw)
     if drawing:
         with atomic_file(drawing) as stream:
             stream.write(draw_map(landmark_map, path.name) + "\n")
     _print(_summary(landmark_map))
-    for note in notes:
-        print(f"warning: {printable(note)}", file=sys.stderr)
+    _warn(notes)
 
 
-def _from_grid(path: Path, out: Path, drawing: Path | None) -> None:
+def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise MapError(f"{out}: the map is YAML, so its name must end in .yaml")
-    grid = read_grid(path)
+    grid, notes = oriented(read_grid(path), path, apply_origin_yaw)
     if out.exists() and out.samefile(path):
         raise MapError(f"{out}: this is the grid itself; give --out another name")
     drawing = drawing or out.with_suffix(".svg")
@@ -68,6 +71,12 @@ def _from_grid(path: Path, out: Path, drawing: Path | None) -> None:
         stream.write(draw_map_over_grid(landmark_map, grid, path.name) + "\n")
         write_map(out, landmark_map)
     _print([*_summary(landmark_map), ("map", str(out)), ("picture", str(drawing))])
+    _warn(notes)
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"warning: {printable(note)}", file=sys.stderr)
 
 
 def _print(rows: Iterable[tuple[str, str]]) -> None:

@@ -12,6 +12,7 @@ from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import is_grid, parse_grid, refuse_image, walls_of
+from ekf_localization.files.grid_origin import oriented
 from ekf_localization.files.maps.csv_layout import csv_entries
 from ekf_localization.files.maps.features import read_landmarks
 from ekf_localization.files.maps.fields import Ignored
@@ -26,15 +27,15 @@ _YAML_EXAMPLE = "a map looks like `landmarks: [{id: 7, x: 1.5, y: -2.0}]`"
 _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 
-def load_map(path: str | Path) -> LandmarkMap:
+def load_map(path: str | Path, *, apply_origin_yaw: bool = False) -> LandmarkMap:
     """The map in a YAML or CSV file, or in a Nav2 grid. `read_map` also gives the warnings."""
-    return _read(Source(Path(path), MapError))[0]
+    return _read(Source(Path(path), MapError), apply_origin_yaw)[0]
 
 
-def read_map(path: str | Path) -> tuple[LandmarkMap, list[str]]:
+def read_map(path: str | Path, *, apply_origin_yaw: bool = False) -> tuple[LandmarkMap, list[str]]:
     """The map, and one-line warnings about what was ignored or looks wrong."""
     source = Source(Path(path), MapError)
-    landmark_map, notes = _read(source)
+    landmark_map, notes = _read(source, apply_origin_yaw)
     return landmark_map, notes + [f"{source.place()}: {x}" for x in doubts_about(landmark_map)]
 
 
@@ -67,7 +68,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
+def _read(source: Source, apply_origin_yaw: bool) -> tuple[LandmarkMap, list[str]]:
     refuse_image(source)
     text = read_text(source)
     ignored = Ignored()
@@ -81,7 +82,8 @@ def _read(source: Source) -> tuple[LandmarkMap, list[str]]:
     with _errors_showing(_YAML_EXAMPLE):
         root = parse_yaml(text, source)
     if is_grid(root):
-        return walls_of(parse_grid(root), source.path), []
+        grid, notes = oriented(parse_grid(root), source.place(), apply_origin_yaw)
+        return walls_of(grid, source.path), notes
     with _errors_showing(_YAML_EXAMPLE):
         landmarks, walls, frame_id = read_layout(root, ignored)
         _refuse_empty(landmarks or walls, source)

@@ -9,7 +9,7 @@ from typing import Any
 from ekf_localization.core.errors import BagError
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.monitor.reporter import Notice
-from ekf_localization.core.settings.parser import detector_names, table_for
+from ekf_localization.core.settings.parser import detector_names, parse_settings, table_for
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader
 from ekf_localization.files.map_file import read_map
@@ -45,7 +45,8 @@ def replay(
     if truth and Path(truth).resolve() == Path(out, TRAJECTORY).resolve():
         raise BagError(f"{truth}: the estimate would overwrite this truth; choose another --out")
     notices = NoticeLog(on_notice)
-    landmark_map, map_warnings = read_map(map_path)
+    turns = parse_settings(values or {}).apply_origin_yaw
+    landmark_map, map_warnings = read_map(map_path, apply_origin_yaw=turns)
     localizer = Localizer(landmark_map, values)
     pipeline, early = _pipeline_for(localizer)
     with BagReader(bag, DEFINITIONS) as reader, output_folder(out) as folder:

@@ -23,7 +23,7 @@ SIGNATURES = [
     "Detection(range, bearing, id=None, *, range_sigma=None, bearing_sigma=None, rise=0.0)",
     "Landmark(x, y, id=None, z=None, radius=0.0, type=None, sigma=0.0)",
     "LandmarkMap(landmarks=(), *, frame_id=None)",
-    "load_map(path)",
+    "load_map(path, *, apply_origin_yaw=False)",
 ]
 NOT_PROMISED = ("walls",)
 

@@ -82,7 +82,7 @@ def test_transparent_is_unknown(grid):
 def test_a_grid_loads_as_a_map_turned_about_its_origin(grid, tmp_path):
     shades = np.full((40, 60), 254, dtype=np.uint8)
     shades[:10] = 0
-    found = load_map(grid(png(shades), origin=[10, 20, math.pi / 2]))
+    found = load_map(grid(png(shades), origin=[10, 20, math.pi / 2]), apply_origin_yaw=True)
     (wall,) = found.walls
     assert [*wall.start, *wall.end] == pytest.approx([8.5, 23, 8.5, 20])
     assert wall.side == "left" and wall.sigma > 0

@@ -17,7 +17,9 @@ def load_configured_map(settings: Settings, log: Log) -> LandmarkMap:
             "map_file is not set: give map:=MAP.yaml to the launch file, or "
             "--ros-args -p map_file:=MAP.yaml to the node"
         )
-    landmark_map, notes = read_map(expanded(settings.map_file))
+    landmark_map, notes = read_map(
+        expanded(settings.map_file), apply_origin_yaw=settings.apply_origin_yaw
+    )
     for note in notes:
         log.warning(note)
     log.info(f"{settings.map_file}: {summary_of(landmark_map)}")
