@@ -18,7 +18,7 @@ from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells,
 from ekf_localization.scan.grid.walls import MIN_LENGTH_METRES
 
 _MODES = ("trinary", "scale", "raw")
-_FINEST, _COARSEST = 0.001, 10.0
+FINEST, COARSEST = 0.001, 10.0
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp")
 
 
@@ -43,7 +43,7 @@ def read_grid(path: str | Path) -> OccupancyGrid:
 
 def parse_grid(root: Node) -> OccupancyGrid:
     top = root.as_mapping("a grid")
-    resolution = _within(top, "resolution", _FINEST, _COARSEST)
+    resolution = _within(top, "resolution", FINEST, COARSEST)
     x, y, yaw = top.require("origin").as_numbers("origin", 3)
     if max(abs(x), abs(y)) > MAX_COORDINATE / 2:
         raise top.require("origin").error(f"origin must be within ±{MAX_COORDINATE / 2:g} m")

@@ -35,6 +35,7 @@ MESSAGE_FAULTS = {
     "relocalized": "the pose was lost, and found somewhere else",
     "time_jump": "time went back",
     "initial_pose_refused": "a start pose that could not be used",
+    "map_refused": "a grid on the map topic that could not be used",
 }
 
 
