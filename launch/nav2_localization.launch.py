@@ -3,11 +3,12 @@
 import importlib.util
 from typing import Any
 
-from ekf_localization.ros.launching import MAP, USE_SIM_TIME, Setup, common_arguments, describe
+from ekf_localization.ros.launch_files import map_parameters
+from ekf_localization.ros.launching import USE_SIM_TIME, Setup, common_arguments, describe
 
 ARGUMENTS = [
-    MAP,
-    ("grid", "", "An occupancy grid for map_server to serve to the costmaps. Empty: no server."),
+    ("map", "", "An occupancy grid for map_server, as in Nav2, or a map of landmarks and walls."),
+    ("grid", "", "The occupancy grid for map_server, where `map` is not that."),
     ("autostart", "true", "Whether the lifecycle manager brings the nodes up at once."),
     USE_SIM_TIME,
 ]
@@ -15,9 +16,11 @@ ARGUMENTS = [
 
 def actions(setup: Setup) -> list[Any]:
     clock = {"use_sim_time": setup.flag("use_sim_time")}
-    nodes = setup.localizer({**clock, **setup.given(map_file="map"), "autostart": False}, "amcl")
+    files = setup.text("map"), setup.text("grid")
+    own, grid = map_parameters(setup.params_file, setup.namespace, *files)
+    nodes = setup.localizer({**clock, **own, "autostart": False}, "amcl")
     names = ["amcl"]
-    if grid := setup.given(yaml_filename="grid"):
+    if grid is not None:
         nodes.append(setup.node("nav2_map_server", "map_server", "map_server", clock | grid))
         names.insert(0, "map_server")
     managing = {**clock, "autostart": setup.flag("autostart"), "node_names": names}

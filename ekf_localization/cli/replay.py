@@ -13,7 +13,8 @@ from typing import Any
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("bag", type=Path, metavar="BAG", help="a bag's folder, or an .mcap, .db3 or .bag file")
-    add("--map", type=Path, required=True, metavar="MAP.yaml", help="YAML, CSV or a Nav2 grid")
+    maps = "YAML, CSV or a Nav2 grid (default: map_file, or else the bag's map topic)"
+    add("--map", type=Path, metavar="MAP.yaml", help=maps)
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     add("--params", type=Path, metavar="FILE.yaml", help="a ROS 2 parameter file")
     add(
@@ -52,10 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     topics = summary["topics"]
-    yield (
-        "topics",
-        ", ".join(filter(None, [topics["odometry"], *topics["detections"], topics["scan"]])),
-    )
+    names = topics["odometry"], *topics["detections"], topics["scan"], topics.get("map")
+    yield "topics", ", ".join(filter(None, names))
     yield "counts", ", ".join(f"{n} {name}" for name, n in summary["counts"].items()) or "none"
     if not summary["poses"]:
         yield "poses", "none"

@@ -11,18 +11,20 @@ from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
-from ekf_localization.messages.detections.batch import TooManyDetections
+from ekf_localization.messages.detections.batch import Batch, TooManyDetections
 from ekf_localization.messages.detections.intake import DetectionIntake
 from ekf_localization.messages.detections.tag_frames import TagReaders, tag_batches
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
+from ekf_localization.messages.grids.intake import GridIntake
 from ekf_localization.messages.odometry.odom_frame import OdomFrame
+from ekf_localization.messages.odometry.source_selector import Sample, SourceSelector
 from ekf_localization.messages.odometry.wheel_intake import WheelIntake
 from ekf_localization.messages.scans.intake import ScanIntake
 from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.links import sound_links
 from ekf_localization.messages.tf.transform import Transform
-from ekf_localization.messages.tf.transform_tree import TransformBuffer, TransformTree
+from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer, TransformTree
 
 # x, y and yaw among the six axes of a ROS covariance.
 _PLANAR_AXES = (0, 1, 5)
@@ -41,6 +43,8 @@ class Pipeline:
         uses_wheels = localizer.settings.motion_model == "wheels"
         self.wheels = WheelIntake(localizer) if uses_wheels else None
         self.odom_frame = OdomFrame(self.frames, self._reporter, follows_topic=not uses_wheels)
+        self.odometry_source = SourceSelector(self.frames, self._reporter)
+        self.grids = GridIntake(localizer, self.replace_map)
         self._publishes_odom_tf = uses_wheels and localizer.settings.publish_odom_tf
         if localizer.settings.publish_odom_tf and not uses_wheels:
             self._reporter.warn("odom_tf", "ignored: publish_odom_tf needs motion_model wheels")
@@ -104,10 +108,11 @@ class Pipeline:
         if self.wheels is not None:
             self.odom_frame.from_topic.add(stamp, odom_from_base.flattened())
             return None
-        if self.localizer.settings.motion_model != "velocity":
-            return self._move(stamp, odom_from_base.flattened())
-        twist = message.twist.twist
-        return self._move(stamp, odom_from_base.flattened(), twist.linear.x, twist.angular.z)
+        sample = Sample(stamp, odom_from_base.flattened())
+        if self.localizer.settings.motion_model == "velocity":
+            twist = message.twist.twist
+            sample = sample._replace(speed=twist.linear.x, turn_rate=twist.angular.z)
+        return self._follow(self.odometry_source.from_topic(sample))
 
     def on_joint_states(self, message: Any) -> Estimate | None:
         """With the `wheels` model, this brings the estimates, and odometry does not."""
@@ -115,7 +120,8 @@ class Pipeline:
         return self._move(stamp_of(message.header), pose) if pose else None
 
     def on_scan(self, message: Any) -> None:
-        self._scan_intake.take(message)
+        if not self.grids.is_waiting:
+            self._scan_intake.take(message)
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
         source = self.localizer.settings.detector(detector)
@@ -132,9 +138,11 @@ class Pipeline:
             self._reporter.drop("malformed_message", f"dropped a {type_name}: {error}")
         else:
             for batch in batches:
-                self._intake.take(batch, source)
+                self._take_detections(batch, source)
 
-    def on_transforms(self, message: Any, *, is_static: bool) -> None:
+    def on_transforms(self, message: Any, *, is_static: bool) -> Estimate | None:
+        """The estimate to publish, if these transforms serve as the odometry."""
+        samples: list[Sample] = []
         tags, links, fixed = [], [], (self.frames.world, self.frames.odom)
         for link in sound_links(message.transforms, self._reporter):
             if not is_static and link.parent not in fixed and self._tags.takes(link.child):
@@ -144,14 +152,15 @@ class Pipeline:
                 links.append(link)
         if is_static:
             self.frames.learn_from_static(links)
-        elif self.wants_odom_tf:
-            self.odom_frame.note_transforms(links)
+        elif not self._publishes_odom_tf:
+            samples = self._odometry_in(links)
         for batch in tag_batches(tags):
             for detector in self._tags.of_camera(batch.frame):
                 self.tag_views += 1
                 self.scans.has_detector = True
-                self._intake.take(batch, detector)
+                self._take_detections(batch, detector)
         self._retry()
+        return self._follow(samples)
 
     def on_initial_pose(self, message: Any) -> bool:
         """Whether the pose was taken. Whatever its stamp, it says where the robot is now."""
@@ -169,8 +178,29 @@ class Pipeline:
         except MessageError as error:
             self._reporter.drop("initial_pose_refused", f"refused the initial pose: {error}")
             return False
+        self.grids.note_pose_given()
         self._reporter.inform("initial_pose", "pose set to ({:.3f}, {:.3f}, {:.3f})".format(*flat))
         return True
+
+    def _take_detections(self, batch: Batch, source: DetectorSettings) -> None:
+        if not self.grids.is_waiting:
+            self._intake.take(batch, source)
+
+    def _odometry_in(self, links: list[Link]) -> list[Sample]:
+        if not self.frames.odom:
+            self.frames.learn_from_moving(links)
+        poses = self.odom_frame.note_transforms(links)
+        if self.wheels is not None:
+            return []
+        return [sample for each in poses for sample in self.odometry_source.from_tf(*each)]
+
+    def _follow(self, samples: list[Sample]) -> Estimate | None:
+        estimate = None
+        for stamp, pose, speed, turn_rate, is_guess in samples:
+            if is_guess:
+                self.localizer.widen_at_next_odometry()
+            estimate = self._move(stamp, pose, speed, turn_rate) or estimate
+        return estimate
 
     def _move(
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
@@ -181,7 +211,9 @@ class Pipeline:
         localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
         if localizer.newest_stamp == before:
             return None
-        if counts.get("time_jump") != time_jumps:
+        has_time_jumped = counts.get("time_jump") != time_jumps
+        self.odometry_source.note_taken(stamp, pose, after_time_jump=has_time_jumped)
+        if has_time_jumped:
             self.frames.buffer.clear()
             self.odom_frame.note_time_jump()
         elif counts.get("odometry_jump") != jumps:

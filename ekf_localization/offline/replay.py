@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import os.path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ekf_localization.core.errors import BagError
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.monitor.reporter import Notice
 from ekf_localization.core.settings.parser import detector_names, parse_settings, table_for
 from ekf_localization.files.atomic import output_folder
@@ -22,13 +25,14 @@ from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.analysis.track import Track, track_of
 from ekf_localization.offline.analysis.truth import read_truth
 from ekf_localization.offline.playback.inputs import choose_inputs
+from ekf_localization.offline.playback.map_topic import preload_map
 from ekf_localization.offline.playback.player import Player
 from ekf_localization.offline.results import TRAJECTORY, write_results
 
 
 def replay(
     bag: Path,
-    map_path: Path,
+    map_path: Path | None,
     out: Path,
     *,
     values: Mapping[str, object] | None = None,
@@ -39,35 +43,46 @@ def replay(
 ) -> dict[str, Any]:
     """Write the results in the folder `out`, all or none, and return summary.json's content.
 
+    With no `map_path`, the map is the parameter `map_file`, or else the grid in the bag.
     `values` are parameters by name, and `truth` is a topic or a TUM file. `warnings` are the
     caller's own, to stand with the rest. `on_progress` is given the share that is done.
     """
     if truth and Path(truth).resolve() == Path(out, TRAJECTORY).resolve():
         raise BagError(f"{truth}: the estimate would overwrite this truth; choose another --out")
     notices = NoticeLog(on_notice)
-    turns = parse_settings(values or {}).apply_origin_yaw
-    landmark_map, map_warnings = read_map(map_path, apply_origin_yaw=turns)
+    settings = parse_settings(values or {})
+    if map_path is None and settings.map_file:
+        map_path = Path(os.path.expanduser(settings.map_file))  # noqa: PTH111 (pathlib may raise)
+    landmark_map, map_warnings = (
+        read_map(map_path, apply_origin_yaw=settings.apply_origin_yaw)
+        if map_path
+        else (LandmarkMap(), [])
+    )
     localizer = Localizer(landmark_map, values)
-    pipeline, early = _pipeline_for(localizer)
+    early: list[str] = []
+    with _warnings_into(early, localizer):
+        pipeline = Pipeline(localizer)
     with BagReader(bag, DEFINITIONS) as reader, output_folder(out) as folder:
+        with _warnings_into(early, localizer):
+            map_topic = None if map_path else preload_map(reader, pipeline)
         world = pipeline.frames.world
         reference = read_truth(reader, truth, world) if truth else None
         truth_topic = reference.source if reference and reference.is_topic else None
-        inputs = choose_inputs(reader, pipeline, truth_topic)
+        inputs = choose_inputs(reader, pipeline, truth_topic, map_topic)
         # Only now, so that a refusal stays one line.
         notices.warn([*warnings, *map_warnings, *early, *reader.warnings])
         notices.warn([*inputs.warnings, *(reference.warnings if reference else ())])
         player = Player(reader, inputs, pipeline)
-        track, innovations = _play(player, localizer, notices, on_progress)
+        track, innovations = _play(player, pipeline, notices, on_progress)
         no_pose_reason = None if len(track.times) else findings.why_no_pose(pipeline)
         notices.warn(reader.warnings)
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
-        notices.warn(findings.suspicions(innovations, landmark_map))
+        notices.warn(findings.suspicions(innovations, localizer.landmark_map))
         true_poses = findings.true_poses(track, reference, notices)
         outcome = Outcome(
             bag=Path(bag),
-            map_path=Path(map_path),
-            landmark_map=landmark_map,
+            map_path=Path(map_path or pipeline.grids.topic),
+            landmark_map=localizer.landmark_map,
             values=_typed(values or {}),
             inputs=inputs,
             duration=player.duration,
@@ -85,11 +100,13 @@ def replay(
 
 def _play(
     player: Player,
-    localizer: Localizer,
+    pipeline: Pipeline,
     notices: NoticeLog,
     on_progress: Callable[[float], None] | None,
 ) -> tuple[Track, InnovationLog]:
+    localizer = pipeline.localizer
     innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
+    pipeline.grids.map_listeners.append(lambda new: innovations.change_map(len(new.features)))
     localizer.reporter.notice_listeners.append(lambda each: notices.add(player.time, each))
     localizer.reporter.view_listeners.append(lambda each: innovations.add(player.time, each))
     track = track_of(player.play(on_progress))
@@ -97,13 +114,13 @@ def _play(
     return track, innovations
 
 
-def _pipeline_for(localizer: Localizer) -> tuple[Pipeline, list[str]]:
-    """With the warnings that it gives as it starts."""
+@contextmanager
+def _warnings_into(texts: list[str], localizer: Localizer) -> Iterator[None]:
     notices: list[Notice] = []
     localizer.reporter.notice_listeners.append(notices.append)
-    pipeline = Pipeline(localizer)
+    yield
     localizer.reporter.notice_listeners.remove(notices.append)
-    return pipeline, [each.text for each in notices]
+    texts += [each.text for each in notices if each.is_warning]
 
 
 def _typed(values: Mapping[str, object]) -> dict[str, object]:

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import yaml
 
-from ekf_localization.core.errors import BagError, SettingsError
+from ekf_localization.core.errors import BagError, MapError, SettingsError
+from ekf_localization.files.grid_file import is_grid
 from ekf_localization.files.map_file import load_map
 from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.files.text_file import Source, read_text
+from ekf_localization.files.yaml_tree import parse_yaml
 
 _MOVED_ASIDE = ("pose", "amcl_pose")
 
@@ -42,6 +44,21 @@ def localizer_frames(params_file: Path, map_file: str, node_name: str) -> dict[s
     }
 
 
+def map_parameters(
+    params_file: Path, namespace: str, map_file: str, grid: str
+) -> tuple[dict[str, object], dict[str, object] | None]:
+    """From the arguments `map` and `grid`: the localizer's parameters, and map_server's if any."""
+    if map_file and not grid and _is_grid_file(Path(map_file).expanduser()):
+        # By way of the server, so that its `load_map` reaches the localizer too.
+        return {"map_file": ""}, {"yaml_filename": str(Path(map_file).expanduser())}
+    localizer: dict[str, object] = {"map_file": map_file} if map_file else {}
+    if grid:
+        return localizer, {"yaml_filename": grid}
+    has_file = map_file or _is_set(params_file, f"{namespace}/amcl", "map_file")
+    serves = not has_file and _is_set(params_file, f"{namespace}/map_server", "yaml_filename")
+    return localizer, {} if serves else None
+
+
 def play_command(bag: Path, rate: str, namespace: str, *, namespaced_tf: bool) -> list[str]:
     """`ros2 bag play`, with the recorded TF and poses moved to `recorded/`."""
     if not bag.exists():
@@ -55,6 +72,24 @@ def play_command(bag: Path, rate: str, namespace: str, *, namespaced_tf: bool) -
     # The delay lets the localizer find the detector's type before the first message.
     options = ["--rate", rate, "--delay", "4", "--disable-keyboard-controls", *clock]
     return ["ros2", "bag", "play", str(bag), *options, "--remap", *remaps]
+
+
+def _is_grid_file(path: Path) -> bool:
+    source = Source(path, MapError)
+    try:
+        text = read_text(source)
+        # The word first, so that a large map of landmarks is not parsed twice.
+        return "image" in text.lower() and is_grid(parse_yaml(text, source))
+    except MapError:  # The localizer reports it.
+        return False
+
+
+def _is_set(params_file: Path, node_name: str, parameter: str) -> bool:
+    try:
+        entry = read_parameter_file(params_file, node_name).get(parameter)
+    except SettingsError:  # The file has no section for that node.
+        return False
+    return bool(entry and entry.value)
 
 
 def _has_clock(bag: Path) -> bool:

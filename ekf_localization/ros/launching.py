@@ -22,7 +22,7 @@ PACKAGE = "ekf_localization"
 # A name, its default (None: required) and its description.
 Argument = tuple[str, str | None, str]
 
-MAP: Argument = ("map", "", "The landmark map. Empty: the parameter file's map_file.")
+MAP: Argument = ("map", "", "The map's file. Empty: the parameter map_file, or the map topic.")
 USE_SIM_TIME: Argument = ("use_sim_time", "false", "Whether time comes from /clock.")
 
 

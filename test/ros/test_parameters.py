@@ -65,7 +65,7 @@ def test_only_live_parameters_change_and_only_within_their_range(bench):
 @pytest.mark.parametrize(
     ("parameters", "cause"),
     [
-        ({"map_file": ""}, "map_file is not set"),
+        ({"map_file": "", "map_topic": "no topic"}, "map_topic must be a ROS topic name"),
         ({"map_file": "absent.yaml"}, "absent.yaml"),
         ({"gate_probability": 7}, "gate_probability must be a number from"),
         ({"odom_topic": "no topic"}, "odom_topic must be a ROS topic name"),

@@ -47,16 +47,19 @@ class OdomFrame:
             self.note_transforms(self._early)
             self._early.clear()
 
-    def note_transforms(self, links: Iterable[Link]) -> None:
-        """Call once they are in the buffer."""
+    def note_transforms(self, links: Iterable[Link]) -> list[tuple[int, Pose]]:
+        """Call once they are in the buffer. Returns each odom→base that they give."""
         if not self._frames.odom:
             # The first odometry names the frames.
             self._early.extend(links)
-            return
+            return []
+        found = []
         for link in links:
             if odom_from_base := self._frames.odom_from_base(link):
-                self._from_tf.add(link.stamp, odom_from_base.flattened())
+                found.append((link.stamp, odom_from_base.flattened()))
+                self._from_tf.add(*found[-1])
                 self.tf_parent = link.parent
+        return found
 
     def note_odometry_jump(self) -> None:
         """If TF has been a copy of the odometry, it jumps too. Otherwise the offset is void."""

@@ -38,6 +38,9 @@ class PoseHistory:
         self._stamps.clear()
         self._poses.clear()
 
+    def samples(self) -> list[tuple[int, Pose]]:
+        return list(zip(self._stamps, self._poses, strict=True))
+
     def at(self, stamp: int) -> Pose | None:
         """None outside the history."""
         stamps, poses = self._stamps, self._poses

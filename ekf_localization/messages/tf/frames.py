@@ -18,6 +18,18 @@ _MOST_UNREACHED = 100
 _END_OF_TIME = (2**31 - 1) * 1_000_000_000
 
 
+def frames_on_tf(settings: Settings) -> tuple[str, list[str]]:
+    """The odometry frame and the possible bases, for when no odometry message names them."""
+    base = frame_name(settings.base_frame_id)
+    bases = [base] if base else sorted(_SAME_IN_THE_PLANE)
+    return frame_name(settings.odom_frame_id) or "odom", bases
+
+
+def explain_no_tf_odometry(settings: Settings) -> str:
+    odom, bases = frames_on_tf(settings)
+    return f"TF has no {odom}→{' or '.join(bases)} (odom_frame_id, base_frame_id)"
+
+
 class Frames:
     def __init__(self, buffer: TransformBuffer, reporter: Reporter) -> None:
         self.buffer, self._reporter = buffer, reporter
@@ -38,7 +50,7 @@ class Frames:
             self.odom = frame_name(settings.odom_frame_id) or "odom"
             self.base = frame_name(settings.base_frame_id) or "base_link"
         if map_frame and frame_name(map_frame) != self.world:
-            text = f"the map file says frame {map_frame!r}; global_frame_id {self.world!r} is used"
+            text = f"the map says frame {map_frame!r}; global_frame_id {self.world!r} is used"
             self._reporter.warn("map_frame", text)
         self._name_odometry_frames()
 
@@ -47,6 +59,21 @@ class Frames:
         if written != self._odometry_frames:
             self._odometry_frames = written
             self._name_odometry_frames()
+
+    def learn_from_moving(self, links: Iterable[Link]) -> None:
+        """Until odometry names the frames, TF may. Call once the links are in the buffer."""
+        odom, bases = frames_on_tf(self._settings)
+        for link in links:
+            if not self.odom and (base := self._base_below(odom, bases, link)):
+                self._odometry_frames = odom, base
+                self._name_odometry_frames()
+
+    def _base_below(self, odom: str, bases: list[str], link: Link) -> str | None:
+        if link.parent == odom and link.child.rpartition("/")[2] in _SAME_IN_THE_PLANE:
+            return link.child
+        if link.parent != odom and link.child not in bases:
+            return None
+        return next((each for each in bases if self.buffer.lookup(odom, each, link.stamp)), None)
 
     def _name_odometry_frames(self) -> None:
         if self._odometry_frames is None:

@@ -10,6 +10,7 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.tf.frames import explain_no_tf_odometry
 from ekf_localization.offline.analysis.feature_names import kind_of, place_of
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import NoticeLog
@@ -53,6 +54,10 @@ def why_no_pose(pipeline: Pipeline) -> str:
         return f"the joint states have {pipeline.wheels.odometry.missing}"
     localizer = pipeline.localizer
     counts = localizer.counts
+    if not (
+        pipeline.frames.odom or counts.get("odometry_invalid") or counts.get("malformed_message")
+    ):
+        return explain_no_tf_odometry(localizer.settings)
     causes = {**DETECTION_OUTCOMES, **MESSAGE_FAULTS}
     dropped = [name for name in causes if counts.get(name) and name not in ("accepted", "gathered")]
     reason = localizer.waiting_for or "the pose was found only after the last odometry"

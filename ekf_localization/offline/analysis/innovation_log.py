@@ -37,10 +37,18 @@ class InnovationLog:
         # Those that never met a landmark, and so have no innovation.
         self.unmatched = Envelope(duration)
         self.unknown_ids: Counter[str] = Counter()
+        self._buffer, self._unmatched_times = array("d"), array("d")
+        self._clear_features(feature_count)
+
+    def change_map(self, feature_count: int) -> None:
+        """What is kept by feature begins again."""
+        self.flush()
+        self._clear_features(feature_count)
+
+    def _clear_features(self, feature_count: int) -> None:
         # By map feature: how many were accepted and rejected, and the accepted ones' residuals.
         self.hits, self.misses = np.zeros(feature_count), np.zeros(feature_count)
         self._sums, self._counts = np.zeros((2, feature_count)), np.zeros((2, feature_count))
-        self._buffer, self._unmatched_times = array("d"), array("d")
 
     def add(self, time: float, report: ViewReport) -> None:
         for verdict in report.verdicts:

@@ -63,6 +63,7 @@ class Outcome:
                 "odometry": self.inputs.odometry,
                 "detections": sorted({each.name for each in self.inputs.detections.values()}),
                 "scan": self.inputs.scan,
+                **({"map": self.inputs.map} if self.inputs.map else {}),
             },
             "poses": len(track.times),
             "no_pose_reason": self.no_pose_reason,

@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 from ekf_localization.core.errors import BagError
 from ekf_localization.core.settings.definitions import Settings
-from ekf_localization.files.bag_reader import BagReader, Topic
+from ekf_localization.files.bag_reader import BagReader, Topic, Undecodable
+from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.tf.frames import explain_no_tf_odometry, frames_on_tf
 from ekf_localization.offline.playback.detection_topics import DetectionTopics
 from ekf_localization.offline.playback.topic_names import (
     called,
     contents,
     is_named,
+    listed,
     nearest,
     required,
     serves,
@@ -29,16 +32,19 @@ _LIKE_TRUTH = re.compile(r"truth|mocap|vicon|optitrack|(^|[/_])gt($|[/_])", re.I
 
 
 class Inputs(NamedTuple):
-    odometry: str  # or the joint states, with the `wheels` model
+    odometry: str  # or the joint states, with the `wheels` model; or one of `transforms`
     detections: dict[str, Topic]  # by detector
     transforms: list[str]
     static_transforms: list[str]
     initial_poses: list[str]
     warnings: list[str]
     scan: str | None
+    map: str | None
 
 
-def choose_inputs(bag: BagReader, pipeline: Pipeline, truth: str | None) -> Inputs:
+def choose_inputs(
+    bag: BagReader, pipeline: Pipeline, truth: str | None, map_topic: str | None = None
+) -> Inputs:
     """The topic `truth` is never among the inputs."""
     settings, world = pipeline.localizer.settings, pipeline.frames.world
     odometry = _joint_states(bag, settings) if pipeline.wheels else _odometry(bag, settings, truth)
@@ -62,7 +68,7 @@ def choose_inputs(bag: BagReader, pipeline: Pipeline, truth: str | None) -> Inpu
     if scan and not pipeline.names_detector:
         absent = []
     static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
-    return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan)
+    return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan, map_topic)
 
 
 def _beside(
@@ -110,12 +116,44 @@ def _joint_states(bag: BagReader, settings: Settings) -> str:
 
 def _odometry(bag: BagReader, settings: Settings, truth: str | None) -> str:
     name, recorded = settings.odom_topic, _candidates(bag, settings, "odom_topic", ODOMETRY)
+    found = [each for each in recorded if each.name != truth]
+    if not found and (on_tf := _tf_with_odometry(bag, settings)):
+        return on_tf
     if not recorded:
         has_joints = any(each.type == _JOINT_STATES for each in bag.topics.values())
         hint = "to use its joint states, --set motion_model=wheels; " if has_joints else ""
-        raise BagError(f"{bag.path}: has no messages of type {ODOMETRY}; {hint}{contents(bag)}")
-    found = [each for each in recorded if each.name != truth]
+        raise BagError(
+            f"{bag.path}: has no messages of type {ODOMETRY}, and "
+            f"{explain_no_tf_odometry(settings)}; {hint}{contents(bag)}"
+        )
     if not found:
         raise BagError(f"{bag.path}: {truth} cannot be both the odometry and the truth")
     found = [each for each in found if not _LIKE_TRUTH.search(each.name)] or found
     return the_only(bag, called(found, name) or found, "the odometry", "--set odom_topic=").name
+
+
+def _tf_with_odometry(bag: BagReader, settings: Settings) -> str | None:
+    odom, _ = frames_on_tf(settings)
+    topics = [each for each in bag.topics.values() if each.type in _TRANSFORMS and each.count]
+    found = [
+        each
+        for each in called(topics, "tf", settings.scan_topic)
+        if _has_parent(
+            bag, [each.name, *_beside(bag, each.name, "tf_static", _TRANSFORMS, None)], odom
+        )
+    ]
+    if len(found) > 1:
+        raise BagError(
+            f"{bag.path}: several topics could hold the odometry ({listed(found)}); choose a "
+            "robot by the full name of its scan, with --set scan_topic=TOPIC"
+        )
+    return found[0].name if found else None
+
+
+def _has_parent(bag: BagReader, topics: list[str], frame: str) -> bool:
+    return any(
+        frame_name(link.header.frame_id) == frame
+        for _, _, message in bag.messages(topics)
+        if not isinstance(message, Undecodable)
+        for link in message.transforms
+    )

@@ -22,13 +22,12 @@ class Player:
         self._bag, self._inputs, self._pipeline = bag, inputs, pipeline
         self.duration = (bag.end - bag.start) / 1e9
         self.time = 0.0  # seconds into the recording
+        pipeline.odometry_source.is_topic_offered = lambda: inputs.odometry not in inputs.transforms
 
     def play(self, on_progress: Callable[[float], None] | None) -> Iterator[tuple[float, Estimate]]:
         """Each pose that the node would have published, and when."""
-        bag, pipeline, odometry = self._bag, self._pipeline, self._inputs.odometry
-        handlers = self._handlers()
-        move = pipeline.on_joint_states if pipeline.wheels else pipeline.on_odometry
-        topics = [odometry, *handlers]
+        bag, pipeline, handlers = self._bag, self._pipeline, self._handlers()
+        topics = list(handlers)
         total = sum(bag.topics[name].count for name in topics)
         self._preload_mounts()
         for count, (topic, recorded, message) in enumerate(bag.messages(topics)):
@@ -38,17 +37,19 @@ class Player:
             if isinstance(message, Undecodable):
                 text = f"dropped a message on {topic}: {message.reason}"
                 pipeline.localizer.reporter.drop("malformed_message", text)
-            elif topic != odometry:
-                handlers[topic](message)
-            elif (estimate := move(message)) is not None:
+            elif isinstance(estimate := handlers[topic](message), Estimate):
                 yield self.time, estimate
 
     def _handlers(self) -> dict[str, Callable[[Any], object]]:
         inputs, pipeline = self._inputs, self._pipeline
-        handlers: dict[str, Callable[[Any], object]] = {}
+        move = pipeline.on_joint_states if pipeline.wheels else pipeline.on_odometry
+        # If the odometry is on TF, the next lines replace this.
+        handlers: dict[str, Callable[[Any], object]] = {inputs.odometry: move}
         for topics, is_static in (inputs.transforms, False), (inputs.static_transforms, True):
             handlers |= dict.fromkeys(topics, partial(pipeline.on_transforms, is_static=is_static))
         handlers |= dict.fromkeys(inputs.initial_poses, pipeline.on_initial_pose)
+        if inputs.map:
+            handlers[inputs.map] = pipeline.grids.take
         if inputs.scan:
             handlers[inputs.scan] = pipeline.on_scan
         for detector, topic in inputs.detections.items():

@@ -12,6 +12,7 @@ from std_srvs.srv import Empty, Trigger
 from ekf_localization.core.errors import EkfLocalizationError
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.map_input import MapInput
 from ekf_localization.ros.localizer.map_loading import load_configured_map, summary_of
 from ekf_localization.ros.localizer.pose_output import PoseOutput
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, RELIABLE, Endpoints
@@ -34,9 +35,15 @@ class _Heard(NamedTuple):
 
 class Commands:
     def __init__(
-        self, endpoints: Endpoints, pipeline: Pipeline, output: PoseOutput, log: Log
+        self,
+        endpoints: Endpoints,
+        pipeline: Pipeline,
+        output: PoseOutput,
+        map_input: MapInput,
+        log: Log,
     ) -> None:
         self._pipeline, self._output, self._log = pipeline, output, log
+        self._map_input = map_input
         self._unpaired: deque[_Heard] = deque(maxlen=_MOST_UNPAIRED)
         # A pose is sent once, so it must not be lost; yet any publisher should connect.
         kind = PoseWithCovarianceStamped
@@ -87,6 +94,7 @@ class Commands:
             response.success, response.message = False, printable(f"{error}; the old map stays")
             self._log.error(response.message)
         else:
+            self._map_input.stop()
             self._pipeline.replace_map(landmark_map)
             response.success, response.message = True, summary_of(landmark_map)
         return response

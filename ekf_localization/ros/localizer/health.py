@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+
 from ekf_localization.core.estimate import COASTING, Estimate
 from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.tf.frames import explain_no_tf_odometry
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.scan_input import LASER_SCAN
 from ekf_localization.ros.localizer.traffic import STALE_SECONDS, Traffic
@@ -42,6 +45,9 @@ class Health:
             yield Problem("odometry", text)
         for key, text in self._localizer.reporter.diagnoses.items():
             yield Problem(key, text, is_logged=False)  # the log had it when it was named
+        if self._pipeline.grids.is_waiting:
+            yield self._map_problem()
+            return
         estimate, waiting_for = self._localizer.estimate, self._localizer.waiting_for
         if waiting_for and self._localizer.newest_stamp is not None:
             yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
@@ -77,6 +83,8 @@ class Health:
 
     def _odometry_trouble(self) -> str | None:
         topic, age, wheels = self._odometry.topic, self._odometry.age, self._pipeline.wheels
+        if self._pipeline.odometry_source.follows_tf:
+            topic = "TF"
         if self._odometry.count:
             if wheels and wheels.odometry.missing:
                 return f"no pose yet: {topic} has {wheels.odometry.missing}"
@@ -91,7 +99,23 @@ class Health:
             cause = self._why_silent("joint_states_topic", "sensor_msgs/msg/JointState")
         else:
             cause = self._why_silent("odom_topic", "nav_msgs/msg/Odometry")
+            cause += f"; and {explain_no_tf_odometry(self._localizer.settings)}"
         return f"no pose yet: waiting for odometry on {topic}: {cause}"
+
+    def _map_problem(self) -> Problem:
+        grids = self._pipeline.grids
+        if grids.pending:
+            return Problem("map", f"preparing the map from {grids.topic}", is_logged=False)
+        offers = [each.qos_profile for each in self._node.get_publishers_info_by_topic(grids.topic)]
+        if grids.refusal:
+            cause = grids.refusal
+        elif not offers:
+            cause = "nothing publishes it; start a map server, or set map_topic or map_file"
+        elif not any(map(_is_latched, offers)):
+            cause = "its publisher must be reliable and transient local"
+        else:
+            cause = self._why_silent("map_topic", "nav_msgs/msg/OccupancyGrid")
+        return Problem("map", f"waiting for a map on {grids.topic}: {cause}")
 
     def _why_silent(self, parameter: str, type_name: str) -> str:
         topic = getattr(self._localizer.settings, parameter)
@@ -151,6 +175,11 @@ class Health:
         if seconds > max(self._localizer.settings.coasting_timeout, STALE_SECONDS):
             text = f"{what} are stale: none on {traffic.topic} for {seconds:.0f} s"
             yield Problem(key, text, is_logged=False)
+
+
+def _is_latched(qos: Any) -> bool:
+    is_reliable = qos.reliability == ReliabilityPolicy.RELIABLE
+    return bool(is_reliable and qos.durability == DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def _nothing_yet(detector: DetectorInput) -> str:

@@ -13,10 +13,7 @@ from ekf_localization.ros.runtime.log import Log
 
 def load_configured_map(settings: Settings, log: Log) -> LandmarkMap:
     if not settings.map_file:
-        raise SettingsError(
-            "map_file is not set: give map:=MAP.yaml to the launch file, or "
-            "--ros-args -p map_file:=MAP.yaml to the node"
-        )
+        raise SettingsError("map_file is not set, so there is no file to read")
     landmark_map, notes = read_map(
         expanded(settings.map_file), apply_origin_yaw=settings.apply_origin_yaw
     )

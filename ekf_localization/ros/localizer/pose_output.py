@@ -43,7 +43,7 @@ class PoseOutput:
         self._pipeline, self._odometry = pipeline, odometry
         self._publisher = endpoints.publisher(PoseWithCovarianceStamped, "pose", LATCHED)
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
-        self.status = StatusOutput(endpoints, self._localizer)
+        self.status = StatusOutput(endpoints, pipeline)
         self._broadcaster = create_broadcaster(endpoints)
         self._trail = Trail(endpoints, "path")
         self._pose, self._transform = b"", TransformMessage()
@@ -69,7 +69,7 @@ class PoseOutput:
         self._publish_transform(estimate)
         self.status.note_pose(estimate.status)
         self._trail.add(stamp, estimate.pose)
-        if estimate.status != self._logged_status:
+        if estimate.status != self._logged_status and not self._pipeline.grids.is_waiting:
             self._logged_status = status = estimate.status
             reporter = self._localizer.reporter
             tell = reporter.warn if status == LOST else reporter.inform

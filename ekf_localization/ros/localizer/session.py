@@ -11,12 +11,14 @@ from sensor_msgs.msg import JointState
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.commands import Commands
 from ekf_localization.ros.localizer.detector_input import DetectorInput
 from ekf_localization.ros.localizer.diagnostics import Diagnostics
 from ekf_localization.ros.localizer.health import Inputs
+from ekf_localization.ros.localizer.map_input import MapInput
 from ekf_localization.ros.localizer.map_loading import load_configured_map
 from ekf_localization.ros.localizer.markers import Markers
 from ekf_localization.ros.localizer.pose_keeper import PoseKeeper
@@ -35,7 +37,8 @@ _SLOW_SECONDS = 1.0
 
 class Session:
     def __init__(self, node: Any, settings: Settings, log: Log) -> None:
-        localizer = Localizer(load_configured_map(settings, log), settings)
+        landmark_map = load_configured_map(settings, log) if settings.map_file else LandmarkMap()
+        localizer = Localizer(landmark_map, settings)
         localizer.reporter.notice_listeners.append(log.notice)
         self.pipeline = Pipeline(localizer, create_buffer())
         self._endpoints = Endpoints(node)
@@ -59,7 +62,8 @@ class Session:
             )
         self._odometry = Traffic(topic)
         self.output = PoseOutput(endpoints, pipeline, self._odometry)
-        self._tf = TfInput(endpoints, pipeline)
+        self._map = MapInput(endpoints, pipeline)
+        self._tf = TfInput(endpoints, pipeline, self._odometry, self._put_out)
         self._detectors = [
             DetectorInput(endpoints, pipeline, each, self._tf) for each in settings.detectors
         ]
@@ -68,7 +72,7 @@ class Session:
         self._markers = Markers(endpoints, pipeline, inputs)
         watched = Inputs(self._odometry, self._detectors, self._scan.traffic)
         self._diagnostics = Diagnostics(endpoints, pipeline, watched, log)
-        Commands(endpoints, pipeline, self.output, log)
+        Commands(endpoints, pipeline, self.output, self._map, log)
         # Last, so that whoever sees it may take the node to be ready.
         self._subscribe_to_motion(endpoints, settings)
         endpoints.every(_QUICK_SECONDS, self._often)
@@ -79,6 +83,8 @@ class Session:
         subscribe = partial(subscribe_to_sensor, endpoints, reporter=pipeline.localizer.reporter)
         if pipeline.wheels is None:
             subscribe(Odometry, settings.odom_topic, self._on_odometry)
+            publishers = partial(endpoints.node.count_publishers, self._odometry.topic)
+            pipeline.odometry_source.is_topic_offered = lambda: publishers() > 0
             return
         if not settings.publish_odom_tf:
             subscribe(Odometry, settings.odom_topic, pipeline.on_odometry)
@@ -108,6 +114,7 @@ class Session:
         self._odometry.note(self.pipeline.localizer.newest_stamp)
 
     def _often(self) -> None:
+        self._map.advance()
         for detector in self._detectors:
             if not detector.type_name:
                 detector.discover()

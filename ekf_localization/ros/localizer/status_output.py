@@ -8,7 +8,7 @@ from rclpy.duration import Duration
 from std_msgs.msg import String
 
 from ekf_localization.core.estimate import LOST
-from ekf_localization.core.localizer import Localizer
+from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.traffic import STALE_SECONDS
 from ekf_localization.ros.runtime.endpoints import LATCHED, Endpoints
 
@@ -23,8 +23,8 @@ class StatusOutput:
     Only a published pose makes it `tracking` or `coasting`.
     """
 
-    def __init__(self, endpoints: Endpoints, localizer: Localizer) -> None:
-        self._localizer = localizer
+    def __init__(self, endpoints: Endpoints, pipeline: Pipeline) -> None:
+        self._localizer, self._grids = pipeline.localizer, pipeline.grids
         self._publisher = endpoints.publisher(String, "localization_status", LATCHED)
         self._status = ""
         self._stamp: int | None = None
@@ -38,14 +38,14 @@ class StatusOutput:
             self._stale_from = time.monotonic() + STALE_SECONDS
 
     def note_pose(self, status: str) -> None:
-        self._send(LOST if time.monotonic() > self._stale_from else status)
+        self._send(LOST if self._is_unchecked() else status)
 
     def check(self) -> None:
         """For what changes between poses."""
         estimate = self._localizer.estimate
         if estimate is None:
             self._send(_SEARCHING)
-        elif estimate.status == LOST or time.monotonic() > self._stale_from:
+        elif estimate.status == LOST or self._is_unchecked():
             self.withdraw()
 
     def withdraw(self) -> None:
@@ -55,6 +55,10 @@ class StatusOutput:
     def close(self) -> None:
         self.withdraw()
         self._publisher.wait_for_all_acked(Duration(seconds=_LAST_DELIVERY_SECONDS))
+
+    def _is_unchecked(self) -> bool:
+        """With no odometry or no map, nothing would show that the pose has gone wrong."""
+        return time.monotonic() > self._stale_from or self._grids.is_waiting
 
     def _send(self, status: str) -> None:
         if status != self._status:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 from tf2_msgs.msg import TFMessage
 
+from ekf_localization.core.estimate import Estimate
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.sensor_topics import decoding
+from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, ANY_PUBLISHER, Endpoints
 
 _HOLD_SECONDS = 3.0
 _MOST_HELD = 1000
+# An odometry topic that is quiet for this long may need TF to take its place.
+_QUIET_SECONDS = 0.5
 
 
 class TfInput:
@@ -24,19 +28,25 @@ class TfInput:
     they are handed over after all, and no detection is lost.
     """
 
-    def __init__(self, endpoints: Endpoints, pipeline: Pipeline) -> None:
+    def __init__(
+        self,
+        endpoints: Endpoints,
+        pipeline: Pipeline,
+        odometry: Traffic,
+        on_odometry: Callable[[Estimate | None], None],
+    ) -> None:
         self._endpoints, self._pipeline = endpoints, pipeline
+        self._odometry, self._on_odometry = odometry, on_odometry
         self._subscription: Any = None
         self._held: deque[tuple[float, bytes]] = deque(maxlen=_MOST_HELD)
         self._last_needed = 0.0
-        take = partial(pipeline.on_transforms, is_static=False)
-        self._read = decoding(TFMessage, "/tf", take, pipeline.localizer.reporter)
+        self._read = decoding(TFMessage, "/tf", self._take, pipeline.localizer.reporter)
         endpoints.subscribe(TFMessage, "/tf_static", self._on_static, ALL_LATCHED)
         self.follow_need()
 
     def follow_need(self) -> None:
         pipeline, now = self._pipeline, time.monotonic()
-        if pipeline.wants_tf or pipeline.wants_odom_tf:
+        if pipeline.wants_tf or self._wants_odom_tf():
             self._last_needed = now
             if self._subscription is None:
                 self._subscription = self._endpoints.subscribe(
@@ -47,6 +57,19 @@ class TfInput:
             self._subscription = None
         if pipeline.wants_tf:
             self._hand_over()
+
+    def _wants_odom_tf(self) -> bool:
+        pipeline = self._pipeline
+        if pipeline.wants_odom_tf or pipeline.odometry_source.follows_tf:
+            return True
+        return pipeline.wheels is None and self._odometry.age > _QUIET_SECONDS
+
+    def _take(self, message: Any) -> None:
+        localizer = self._pipeline.localizer
+        before = localizer.newest_stamp
+        estimate = self._pipeline.on_transforms(message, is_static=False)
+        if localizer.newest_stamp != before:
+            self._on_odometry(estimate)
 
     def _hand_over(self) -> None:
         while self._held:
@@ -63,7 +86,7 @@ class TfInput:
             self._hand_over()
             self._read(data)
         # Until odom→base has come the name is empty, and every message holds that.
-        elif pipeline.wants_odom_tf and pipeline.odom_frame.tf_parent.encode() in data:
+        elif self._wants_odom_tf() and pipeline.odom_frame.tf_parent.encode() in data:
             self._read(data)
         else:
             self._held.append((time.monotonic(), data))

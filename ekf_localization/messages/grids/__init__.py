@@ -1,0 +1,1 @@
+"""From the grids on the map topic to the localizer's map."""
