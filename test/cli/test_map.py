@@ -60,6 +60,16 @@ def test_from_grid_writes_the_map_and_a_picture(grid, capsys):
     assert float(tick[1]) > float(tick[0])
 
 
+@pytest.mark.parametrize("flags", [[], ["--apply-origin-yaw"]])
+def test_the_origin_s_yaw_is_ignored_with_a_warning_unless_asked_for(grid, capsys, flags):
+    grid.write_text(grid.read_text().replace("[0, 0, 0]", "[0, 0, 1.5708]"))
+    out = grid.with_name("walls.yaml")
+    for words in ["check", str(grid)], ["from-grid", str(grid), "--out", str(out)]:
+        assert main(["map", *words, *flags]) == 0
+        assert ("yaw of 1.571 rad is ignored" in capsys.readouterr().err) == (not flags)
+    assert load_map(out).extent == pytest.approx((0, 3) if flags else (3, 0), abs=0.01)
+
+
 @pytest.mark.parametrize("name", ["g.yaml", "g.pgm", "missing/walls.yaml"])
 def test_from_grid_harms_nothing_when_it_refuses(grid, name):
     before = {each: each.read_bytes() for each in grid.parent.iterdir()}

@@ -28,6 +28,26 @@ def started(values=None, landmark_map=ROOM):
     return rig
 
 
+@pytest.mark.parametrize(
+    ("least", "most", "kept"),
+    [
+        (-1, -1, (0.5, 8)),
+        (0, 0, (0.5, 8)),
+        (0.1, 100, (0.5, 8)),
+        (1.5, 3, (1.5, 3)),
+        (9, -1, None),
+        (-1, 0.2, None),
+    ],
+)
+def test_amcl_s_range_limits_only_narrow_the_scan_s_own(least, most, kept):
+    limited, narrow = started({"laser_min_range": least, "laser_max_range": most}), started()
+    send(limited, 10, scan_from(), "base_link", range_min=0.5, range_max=8.0)
+    if kept:
+        send(narrow, 10, scan_from(), "base_link", range_min=kept[0], range_max=kept[1])
+    assert limited.counts == narrow.counts and bool(limited.counts) == bool(kept)
+    assert limited.localizer.estimate.spread == narrow.localizer.estimate.spread
+
+
 def assert_sees_the_room(rig, within=0.005, robot=(0, 0, 0)):
     """From where the robot is, each wall's ends lie on one of the room's."""
     lines = set()

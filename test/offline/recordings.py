@@ -112,7 +112,7 @@ class Replayer:
         return write_ros2(self.bag, [row for rows in topics for row in rows], **options)
 
     def run(self, *words):
-        paths = self.bag, "--map", self.map, "--out", self.out
+        paths = self.bag, *(("--map", self.map) if self.map else ()), "--out", self.out
         status = main(["replay", *map(str, (*paths, *words))])
         self.stdout, self.stderr = self._capsys.readouterr()
         return status

@@ -5,11 +5,18 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.grids import write_room
+from support.scene import write_landmarks
 
 from ekf_localization.core.errors import BagError, SettingsError
 from ekf_localization.core.settings.parser import explain_unknown, parse_settings
 from ekf_localization.files.parameter_file import read_parameter_file
-from ekf_localization.ros.launch_files import localizer_frames, parameters_under, play_command
+from ekf_localization.ros.launch_files import (
+    localizer_frames,
+    map_parameters,
+    parameters_under,
+    play_command,
+)
 
 CONFIG = Path(__file__).parents[2] / "config"
 
@@ -31,6 +38,26 @@ def test_the_frames_to_keep_out_of_a_recording_are_the_localizers(tmp_path):
     (tmp_path / "p.yaml").write_text("/**: {ros__parameters: {odom_frame_id: wheels}}")
     frames = localizer_frames(tmp_path / "p.yaml", str(tmp_path / "map.yaml"), "/localizer")
     assert frames == {"global_frame_id": "floor", "odom_frame_id": "wheels"}
+
+
+def test_a_grid_goes_by_way_of_map_server_and_landmarks_to_the_localizer(tmp_path):
+    grid, tags = str(write_room(tmp_path)), str(write_landmarks(tmp_path / "tags.yaml"))
+    served, params = {"yaml_filename": grid}, CONFIG / "localizer.yaml"
+    assert map_parameters(params, "", grid, "") == ({"map_file": ""}, served)
+    assert map_parameters(params, "", "", grid) == ({}, served)
+    assert map_parameters(params, "", tags, grid) == ({"map_file": tags}, served)
+    assert map_parameters(params, "", grid, grid) == ({"map_file": grid}, served)
+    assert map_parameters(params, "", tags, "") == ({"map_file": tags}, None)
+    assert map_parameters(params, "", "", "") == ({}, None)
+
+
+@pytest.mark.parametrize(("amcl", "server"), [("max_beams: 60", {}), ("map_file: m.yaml", None)])
+def test_the_parameter_file_may_name_map_server_s_grid(tmp_path, amcl, server):
+    (tmp_path / "p.yaml").write_text(
+        f"amcl: {{ros__parameters: {{{amcl}}}}}\n"
+        "map_server: {ros__parameters: {yaml_filename: g.yaml}}"
+    )
+    assert map_parameters(tmp_path / "p.yaml", "r1", "", "") == ({}, server)
 
 
 @pytest.mark.parametrize("clock_messages", [0, 5])

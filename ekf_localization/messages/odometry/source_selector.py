@@ -61,6 +61,7 @@ class SourceSelector:
         self._topic, self._tf = _Source(), _Source()
         self._followed = PoseHistory()
         self._share_a_clock = True
+        self._uncompared: int | None = None  # TF's stamp, if it has come since the topic's
         self._topic_is_behind = False
         self._last_from_tf: tuple[int, Pose] | None = None
 
@@ -74,8 +75,9 @@ class SourceSelector:
         topic, tf, stamp = self._topic, self._tf, sample.stamp
         is_new = stamp != topic.stamp
         topic.note(stamp, sample.pose, tf)
-        if is_new:
-            self._share_a_clock = tf.stamp is None or abs(stamp - tf.stamp) < _MOST_SKEW
+        if is_new and self._uncompared is not None:
+            self._share_a_clock = abs(stamp - self._uncompared) < _MOST_SKEW
+            self._uncompared = None
         if self.follows_tf:
             if not (is_new and self._can_return_to_topic(stamp)):
                 return []
@@ -95,9 +97,10 @@ class SourceSelector:
         if tf.stamp is not None and 0 <= tf.stamp - stamp < _PATIENCE:
             return []
         tf.note(stamp, pose, self._topic)
+        self._uncompared = stamp
         if self.follows_tf:
             return [] if self._is_just_past(stamp) else [self._with_rates(stamp, pose)]
-        if not self._is_topic_silent():
+        if not self._is_topic_silent(stamp):
             return []
         self.follows_tf, self._last_from_tf = True, None
         self._tell_of_tf()
@@ -108,16 +111,20 @@ class SourceSelector:
             missed[0] = missed[0]._replace(is_guess=True)
         return missed
 
-    def _is_topic_silent(self) -> bool:
-        if self._topic.stamp is None and not self.is_topic_offered():
-            return True
-        return self._tf.alone_for >= _PATIENCE and self._share_a_clock
+    def _is_topic_silent(self, now: int) -> bool:
+        is_long = self._tf.alone_for >= _PATIENCE
+        if self._topic.stamp is None:
+            return is_long or not self.is_topic_offered()
+        # Transforms that come late and all at once are no sign of it.
+        return is_long and self._share_a_clock and now - self._topic.stamp >= _PATIENCE
 
     def _can_return_to_topic(self, stamp: int) -> bool:
         newest = self._followed.newest
-        if newest is None or self._topic.alone_for >= _PATIENCE:
+        if newest is None:
             return True
-        return abs(newest - stamp) < _PATIENCE // 2 and self._meeting(self._topic) is not None
+        if abs(newest - stamp) < _PATIENCE // 2 and self._meeting(self._topic) is not None:
+            return True
+        return self._topic.alone_for >= _PATIENCE and not 0 <= newest - stamp < _MOST_SKEW
 
     def _is_just_past(self, stamp: int) -> bool:
         """Whether the other source has covered it. An older stamp is a jump of time."""

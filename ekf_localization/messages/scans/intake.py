@@ -45,6 +45,9 @@ class ScanIntake:
         """As in AMCL, the settings can only narrow the scan's own limits."""
         settings = self._localizer.settings
         least, most = settings.laser_min_range, settings.laser_max_range
+        if 0 < most <= scan.range_min or 0 < scan.range_max <= least:
+            # Limits that cross would be taken for none.
+            return dataclasses.replace(scan, ranges=[math.nan] * len(scan.ranges))
         if least > 0:
             scan = dataclasses.replace(scan, range_min=max(least, scan.range_min))
         if most > 0 and not 0 < scan.range_max < most:
