@@ -89,10 +89,15 @@ def test_tf_flows_while_it_waits_for_a_map_and_a_file_may_take_its_place(bench):
 
 
 def test_tf_stands_in_for_the_topic_even_if_nothing_is_broadcast(bench):
-    bench.start(start_at() | {"tf_broadcast": False}, inputs=("odom", "tf"))
+    bench.start(start_at() | {"tf_broadcast": False}, inputs=("odom", "landmarks", "tf"))
     stamps = itertools.count(100 * SECOND, SECOND // 20)
     bench.step(next(stamps))
-    # The bench is the one that is left.
+    # With a detector, /tf is not read for AprilTags either, and the bench is its only reader.
+    bench.until(lambda: bench.node.count_subscribers("landmarks"))
+    bench.diagnosis(
+        lambda _, values: values["detections messages"] != "0",
+        lambda: bench.send("landmarks", outgoing.cloud(100 * SECOND, "base_link", [])),
+    )
     bench.until(
         lambda: bench.node.count_subscribers("tf") == 1, lambda: bench.odometry(next(stamps))
     )
