@@ -1,5 +1,5 @@
 # The localizer's parameters. Copy this file, and give it as params_file.
-# Only the map is needed. The commented values are examples; docs/parameters.md has every
+# None is required. The commented values are examples; docs/parameters.md has every
 # parameter with its default.
 #
 # /** applies them under any node name and namespace.
@@ -7,8 +7,10 @@
   ros__parameters:
     # The launch argument `map` wins over this.
     # map_file: /home/robot/map.yaml
+    # With no file, the map is the latched grid on this topic.
+    # map_topic: map
 
-    # Inputs. The detector's message type is found from the graph.
+    # Inputs. The detector's message type is found from the graph. With no odometry topic, TF is read.
     odom_topic: odom
     landmark_topic: landmarks
     # landmark_type: tf                # AprilTags, which apriltag_ros gives as TF frames
@@ -18,6 +20,7 @@
     # A lidar is used if the map has walls, poles or reflectors. See docs/lidar.md.
     scan_topic: scan
     # use_scan: false
+    # laser_min_range: 0.3             # leaves out the robot's own body
     # scan: {sensor_mount: {x: 0.10, y: 0.0, yaw: 0.0}}
 
     # Wheel encoders on joint_states, in place of odom.
