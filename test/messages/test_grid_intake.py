@@ -7,10 +7,12 @@ import pytest
 from messages import samples as s
 from pytest import approx
 from support.grids import GRID, grid_fields, room_cells, write_room
+from support.scene import scan_from
 
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.map_file import read_map
+from ekf_localization.messages.encoding import outgoing
 from ekf_localization.messages.grids.grid_message import grid_of
 from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN
 
@@ -60,6 +62,23 @@ def test_another_map_loses_the_pose_and_the_same_one_does_not():
     assert rig.localizer.landmark_map is first and rig.drive(100.1).status == "tracking"
     grids.take(grid(shift=10))
     assert rig.localizer.landmark_map is not first and rig.drive(100.2).status == "lost"
+
+
+def test_what_was_learnt_comes_along_to_the_next_floor():
+    def distance_error():
+        return next(x for x in rig.localizer.learnt if x.name == "calibration.distance_error")
+
+    rig, grids, _ = started()
+    for tick in range(1, 40):
+        rig.drive(100 + tick / 10, 0.055 * tick)
+        fields = outgoing.laser_scan(
+            s.stamp(100 + tick / 10), "base_link", scan_from((0, (0.05 * tick, 0, 0)))
+        )
+        rig.pipeline.on_scan(s.message("sensor_msgs/msg/LaserScan", fields))
+    learnt = distance_error()
+    grids.take(grid(shift=10))
+    place(rig, 10.0)
+    assert learnt.value > 0.01 and distance_error().value == approx(learnt.value)
 
 
 def test_first_map_only():
