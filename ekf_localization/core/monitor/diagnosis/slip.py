@@ -45,7 +45,7 @@ class SlipTest:
 
 
 def _is_short(moved: float, said: float, least: float) -> bool:
-    return -_ON_THE_WAY < moved < said - max(least, _LEAST_SHARE * said)
+    return moved > -_ON_THE_WAY and said - max(moved, 0.0) > max(least, _LEAST_SHARE * said)
 
 
 def _sentence(said: str, moved: str) -> str:
