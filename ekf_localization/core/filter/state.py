@@ -35,6 +35,11 @@ class FilterState:
     bias: InnovationBias
     shift: Array | float = 0.0  # how far the UKF has moved the mean off its arc since the update
 
+    @property
+    def is_placed(self) -> bool:
+        """False for one that holds only the terms' priors."""
+        return bool(self.covariance.item(0, 0))
+
     def updated(
         self, mean: Array, P: Array, slots: BiasSlots, noise: Noise, bias: InnovationBias
     ) -> FilterState:

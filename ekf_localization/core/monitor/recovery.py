@@ -39,7 +39,7 @@ class Recovery:
         now = max(now, last, key=lambda each: each.stamp)  # sensors' clocks may differ
         search, finding = self._searcher.observe(
             search,
-            corrected(view, known, as_stated=not known.noise.views),
+            corrected(view, known, as_stated=not known.is_placed),
             _motion(last, now, odometry),
             tracked,
         )
