@@ -14,6 +14,7 @@ from ekf_localization.core.geometry import ORIGIN, Pose
 from ekf_localization.core.history.odometry_guard import OdometrySample, is_sane
 from ekf_localization.core.history.sequencer import Sequencer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.clutter import without_clutter
 from ekf_localization.core.measurement.detection import (
     MAX_DETECTIONS,
     MOST_READINGS,
@@ -21,6 +22,7 @@ from ekf_localization.core.measurement.detection import (
     reading_of,
     without_surplus,
 )
+from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.pole import PoleReading
 from ekf_localization.core.measurement.reading import MAX_RANGE, Reading, View
 from ekf_localization.core.measurement.scan_features import ScanFeatures
@@ -103,12 +105,7 @@ class Localizer:
                 self.reporter.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:
                 readings.append(reading)
-        if len(readings) > MOST_READINGS:
-            count, readings = len(readings), without_surplus(readings, self.landmark_map)
-            if len(readings) < count:
-                text = f"used only the best {MOST_READINGS} of {count} detections in one message"
-                self.reporter.drop("surplus", text, count - len(readings))
-        self.add_readings(stamp, readings, base_from_sensor, place)
+        self.add_readings(stamp, self._worth_pairing(readings, place), base_from_sensor, place)
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
         """Say where the robot is now: (x, y, yaw), and optionally its 3×3 covariance."""
@@ -218,9 +215,25 @@ class Localizer:
         if timeline := self._sequencer.timeline:
             timeline.rewrite(self._supervisor.on_new_map(timeline.state, timeline.odometry.newest))
 
+    def _worth_pairing(self, readings: list[PointReading], place: int) -> list[PointReading]:
+        count, named = len(readings), self.landmark_map.indices_with_id
+        if place in self._read_ids or any(each.id and named(each.id) for each in readings):
+            self._read_ids.add(place)
+            readings = without_clutter(readings, self.landmark_map)
+        if len(readings) < count:
+            text = f"used only the detections with ids, among {count - len(readings)} without"
+            self.reporter.drop("surplus", text, count - len(readings))
+        if (count := len(readings)) > MOST_READINGS:
+            readings = without_surplus(readings, self.landmark_map)
+            if len(readings) < count:
+                text = f"used only the best {MOST_READINGS} of {count} detections in one message"
+                self.reporter.drop("surplus", text, count - len(readings))
+        return readings
+
     def _configure(self, landmark_map: LandmarkMap, settings: Settings) -> None:
         self.landmark_map, self.settings = landmark_map, settings
         self._estimated = None
+        self._read_ids: set[int] = set()  # the detectors that have named a landmark of this map
         self._supervisor = Supervisor(landmark_map, settings)
         self._detector_places = {"": 0} | {
             detector.name: place for place, detector in enumerate(settings.detectors)
