@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ekf_localization.core.filter import biases, kalman
 from ekf_localization.core.filter.fit import Fit
 from ekf_localization.core.filter.innovation_bias import InnovationBias
 from ekf_localization.core.filter.joint_update import JointUpdate
-from ekf_localization.core.filter.layout import ABSENT, Layout
+from ekf_localization.core.filter.layout import ABSENT, Layout, TermKey
 from ekf_localization.core.filter.noise import Noise
 from ekf_localization.core.filter.noise_scales import NoiseScales
 from ekf_localization.core.filter.observation import Observation
@@ -48,9 +48,11 @@ class Filter:
         )
         self._output: OutputPredictor | None = None  # of the state last asked about
 
-    def unplaced(self, odometer: Odometer) -> FilterState:
-        """The terms' priors, with no pose."""
-        layout = self._layout
+    def unplaced(
+        self, odometer: Odometer, starts: Mapping[TermKey, float] | None = None
+    ) -> FilterState:
+        """The terms' priors, with no pose. Those in `starts` lie about these values."""
+        layout = Layout(self._settings, (), starts) if starts else self._layout
         P, noise = np.diag(layout.prior_variances), Noise(NoiseScales.initial(layout))
         bias = InnovationBias.at_start(layout.size)
         return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise, bias)

@@ -7,7 +7,7 @@ filter cannot fool itself into telling the two apart.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,7 @@ ABSENT = -1
 _BIASES = 24  # enough for a dozen features in view
 
 SensorModel = tuple[int, type[Reading]]  # a sensor's place in the settings, and one of its models
+TermKey = tuple[int | None, str]  # that place, or None for the motion, and a term's name
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,18 @@ class Block:
 
 
 class Layout:
-    def __init__(self, settings: Settings, models: tuple[SensorModel, ...] = ()) -> None:
-        self.settings, self.models = settings, models
+    def __init__(
+        self,
+        settings: Settings,
+        models: tuple[SensorModel, ...] = (),
+        starts: Mapping[TermKey, float] | None = None,
+    ) -> None:
+        """`starts` has the terms that start from another value than their settings'."""
+        self.settings, self.models, self.starts = settings, models, dict(starts or {})
         calibrate = settings.calibrate
         self.motion_size = 3 + len(MOTION_TERMS) * calibrate
         self.biases = slice(self.motion_size, self.motion_size + _BIASES * calibrate)
-        # By sensor, which is None for the motion, and name: the place and the declaration.
-        self.terms: dict[tuple[int | None, str], tuple[int, Term]] = {}
+        self.terms: dict[TermKey, tuple[int, Term]] = {}  # the place and the declaration
         self.size = self.biases.stop
         if calibrate:
             for place, term in enumerate(MOTION_TERMS, start=3):
@@ -72,7 +78,7 @@ class Layout:
         """Itself, or a longer one with these readings' terms at its end."""
         used = dict.fromkeys(map(type, readings))
         new = [(sensor, each) for each in used if (sensor, each) not in self.blocks]
-        return Layout(self.settings, (*self.models, *new)) if new else self
+        return Layout(self.settings, (*self.models, *new), self.starts) if new else self
 
     @staticmethod
     def values(mean: Array) -> list[float]:
@@ -84,7 +90,7 @@ class Layout:
         self.limits = np.full(self.size, np.inf)
         for (sensor, name), (place, term) in self.terms.items():
             owner = settings if sensor is None else settings.sensors[sensor]
-            self.start_values[place] = getattr(owner, name, 0.0)
+            self.start_values[place] = self.starts.get((sensor, name), getattr(owner, name, 0.0))
             sigmas[place] = 0.0 if name in settings.fixed_terms else term.sigma
             self.limits[place] = term_limit(name)
         self.prior_variances = sigmas**2

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.filter.layout import ABSENT, Block
+from ekf_localization.core.filter.layout import ABSENT
+from ekf_localization.core.filter.mixture_prior import reweighed
 from ekf_localization.core.filter.process import Process
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, compose, wrap_angle
@@ -17,7 +16,8 @@ from ekf_localization.core.motion.odometer import Increment, Odometer
 
 # A carefully built robot has this share of the prior variance of crab angle and bearing offset.
 _WELL_ALIGNED = 0.01
-_TURNED_MOUNT = 0.1  # the chance that what passes for a crab angle is all the mount's
+# One set-up in twenty has a gross mistake in a mount or a clock, of about this size.
+_GROSS, _GROSS_RADIANS, _GROSS_SECONDS = 0.05, 0.5, 1.0
 
 
 class OutputPredictor:
@@ -37,8 +37,7 @@ class OutputPredictor:
             if block.stamp_error != ABSENT:
                 self._split_stamp_error(block.stamp_error)
             if block.bearing_offset != ABSENT:
-                P += _alignment(state, block, values)
-                P[2, 2] += _TURNED_MOUNT * values[layout.crab] ** 2
+                P += _alignment(state, block.bearing_offset, values)
         self._spread[:size, :size] = P
 
     def belief(self, odometer: Odometer) -> Belief:
@@ -65,34 +64,40 @@ class OutputPredictor:
         So the pose is given half-way between their clocks, and is off by half the stamp error
         whichever is right. But most stamps are right, so an insignificant error hardly counts.
         """
-        late, variance = self._values[place], self.state.covariance.item(place, place)
+        state = self.state
+        late, variance = self._values[place], state.covariance.item(place, place)
         if late or variance:
             credible = late * late / (late * late + 4 * variance)
             self._seconds = late * (credible / 2 - 1)
-            self._time_variance = (self.state.noise.tails * variance + credible * late * late) / 4
+            start, prior = (
+                state.layout.start_values.item(place),
+                state.layout.prior_variances.item(place),
+            )
+            gross = reweighed(late - start, variance, prior, _GROSS_SECONDS**2, _GROSS)
+            self._time_variance = (state.noise.tails * variance + credible * late * late) / 4
+            self._time_variance += gross.probability * gross.value**2
 
 
-def _alignment(state: FilterState, block: Block, values: list[float]) -> Array | float:
+def _alignment(state: FilterState, offset: int, values: list[float]) -> Array | float:
     """What to add to the covariance for the part that the bearing offset explains.
 
     Only the sum of crab angle and bearing offset can be seen, which leaves the body's heading
-    uncertain by as much as their priors allow; unless the robot is well aligned, with neither.
-    That part does not come from readings, so their tails do not widen it.
+    uncertain by as much as their priors allow. A well-aligned robot has neither, and a sum far
+    beyond the priors is all a turned mount's. None of this is widened by the readings' tails.
     """
-    layout, P, crab, offset = (
-        state.layout,
-        state.covariance,
-        state.layout.crab,
-        block.bearing_offset,
-    )
+    layout, P, crab = state.layout, state.covariance, state.layout.crab
     own = P.item(offset, offset)
     if not own > 0:
         return 0.0
-    total = values[crab] + values[offset]
+    starts, priors = layout.start_values, layout.prior_variances
+    learnt = values[offset] - starts.item(offset)
+    total = learnt + values[crab] - starts.item(crab)
     variance = abs(P.item(crab, crab) + 2 * P.item(crab, offset) + own)
-    prior = layout.prior_variances.item(crab) + layout.prior_variances.item(offset)
-    narrow, wide = variance + _WELL_ALIGNED * prior, variance + prior
-    odds = math.sqrt(wide / narrow) * math.exp(total * total * (1 / wide - 1 / narrow) / 2)
-    share = (1 + odds * _WELL_ALIGNED) / (1 + odds)
+    prior = priors.item(crab) + priors.item(offset)
+    aligned = reweighed(total, variance, prior, _WELL_ALIGNED * prior, 0.5)
+    turned = reweighed(total, variance, prior, _GROSS_RADIANS**2, _GROSS)
+    share = 1 - aligned.probability * (1 - _WELL_ALIGNED)
     column = P[: layout.motion_size, offset : offset + 1]
-    return column.dot(column.T * ((share - state.noise.tails) / own))
+    added = column.dot(column.T * ((share - state.noise.tails) / own))
+    added[2, 2] += turned.probability * (turned.value - learnt) ** 2
+    return added

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from ekf_localization.core.motion import terms as motion_terms
 from ekf_localization.core.motion.model import Control, MotionModel
 from ekf_localization.core.motion.odometer import Increment, Odometer
 
-# With nothing to reveal it, a term drifts back to its prior spread over about this much motion.
+# With nothing to reveal it, a term drifts back to its prior over about this much motion.
 _DRIFT_METRES = 1000.0
 _TERMS = slice(3, 3 + len(motion_terms.CONTROL_TERMS))
 
@@ -89,9 +90,10 @@ class Process:
             kept[each], added[each] = 0.0, 1.0
         # So slow a drift is added only once a metre.
         if metres := int(odometer.travel) - int(state.odometer.travel):
-            shortfall = np.maximum(layout.prior_variances - P.diagonal(), 0.0)
-            added += min(metres / _DRIFT_METRES, 1.0) * shortfall
-        mean = kept * state.mean
+            lost = -math.expm1(-metres / _DRIFT_METRES)
+            kept[layout.prior_variances > 0] = math.sqrt(1 - lost)
+            added += lost * layout.prior_variances
+        mean = layout.start_values + kept * (state.mean - layout.start_values)
         mean[0], mean[1], mean[2] = x, y, wrap_angle(yaw)
         F[:3, :size], Q[:3, :3] = J[:, :size], of_pose
         if layout.clock != ABSENT:

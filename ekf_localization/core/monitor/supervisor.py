@@ -66,10 +66,9 @@ class Supervisor:
         self, state: State, view: View, term: Term, value: float, now: Odometer
     ) -> State:
         """Corrupted, and learning anew from this value of a term of the view's sensor."""
-        known = self.filter.unplaced(now).including(view)
-        mean = known.mean.copy()
-        mean[known.layout.place(view.sensor, term)] = value
-        return self.corrupted(state)._replace(trusted=dataclasses.replace(known, mean=mean))
+        starts = state.trusted.layout.starts if state.trusted else {}
+        known = self.filter.unplaced(now, starts | {(view.sensor, term.name): value})
+        return self.corrupted(state)._replace(trusted=known.including(view))
 
     def on_new_map(self, state: State, now: Odometer) -> State:
         """Drop whatever refers to the old map's landmarks."""
