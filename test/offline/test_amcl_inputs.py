@@ -45,7 +45,8 @@ def test_the_bag_and_nav2_s_parameters_are_enough(replayer, tmp_path):
     honoured = {"laser_min_range": -1.0, "laser_max_range": 100.0, "first_map_only": False}
     write_parameter_file(tmp_path / "nav2.yaml", dict.fromkeys(AMCL_ONLY, 1) | honoured)
     summary = replayer.localizes(*START, "--params", tmp_path / "nav2.yaml")
-    assert summary["topics"] == dict(odometry="/tf", detections=[], scan="/scan", map="/map")
+    topics = {"odometry": "/tf", "detections": [], "scan": "/scan", "map": "/map"}
+    assert summary["topics"] == topics
     assert summary["poses"] == len(r.STEPS) and summary["status"]["tracking"] == 1
     (warning,) = replayer.warnings
     assert "z_short are AMCL's" in warning and "did you mean" not in warning

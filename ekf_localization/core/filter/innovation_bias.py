@@ -29,7 +29,7 @@ class InnovationBias:
     # The error that the state would now have from a unit fault: forward, sideways and in turn.
     signature: Array
     score: Array  # Σ Gᵀ S⁻¹ v, where G = H @ signature
-    information: Array  # Σ Gᵀ S⁻¹ G
+    information: Array  # Σ Gᵀ S⁻¹ G: the covariance of the score
     alarms: int = 0
 
     @classmethod
@@ -45,7 +45,7 @@ class InnovationBias:
         kept = math.exp(-seconds / _MEMORY)
         signature = F @ self.signature * kept
         signature[:3] += G * [math.hypot(each, _PUSH * seconds) for each in moved]
-        return InnovationBias(signature, kept * self.score, kept * self.information, self.alarms)
+        return InnovationBias(signature, kept * self.score, kept**2 * self.information, self.alarms)
 
     def corrected(self, corrections: Sequence[Correction]) -> InnovationBias:
         signature, score, information = self.signature, self.score, self.information

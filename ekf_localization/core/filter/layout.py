@@ -48,7 +48,7 @@ class Layout:
         models: tuple[SensorModel, ...] = (),
         starts: Mapping[TermKey, float] | None = None,
     ) -> None:
-        """`starts` has the terms that start from another value than their settings'."""
+        """`starts` has the terms that start from a rough value, and not their settings'."""
         self.settings, self.models, self.starts = settings, models, dict(starts or {})
         calibrate = settings.calibrate
         self.motion_size = 3 + len(MOTION_TERMS) * calibrate
@@ -90,8 +90,10 @@ class Layout:
         self.limits = np.full(self.size, np.inf)
         for (sensor, name), (place, term) in self.terms.items():
             owner = settings if sensor is None else settings.sensors[sensor]
-            self.start_values[place] = self.starts.get((sensor, name), getattr(owner, name, 0.0))
+            self.start_values[place] = getattr(owner, name, 0.0)
             sigmas[place] = 0.0 if name in settings.fixed_terms else term.sigma
+            if (sensor, name) in self.starts:
+                self.start_values[place], sigmas[place] = self.starts[sensor, name], term.tolerance
             self.limits[place] = term_limit(name)
         self.prior_variances = sigmas**2
 

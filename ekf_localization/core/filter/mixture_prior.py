@@ -1,7 +1,7 @@
 """What a term would be under another prior, and how much likelier that prior makes the data.
 
 The filter has one Gaussian prior for each term, but real robots are a mixture: some are built with
-care, and a few have a gross mistake. The likelihood is the filter's belief with its prior taken out.
+care, and a few have a gross mistake. The likelihood is the filter's belief less its prior.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ class Reweighed(NamedTuple):
 def reweighed(
     value: float, variance: float, prior: float, other: float, chance: float
 ) -> Reweighed:
-    """`prior` and `other` are variances about zero, and `chance` the other's share of all robots."""
+    """`prior` and `other` are variances about zero, and `chance` the other's share of robots."""
     if not (variance > 0 and prior > 0):
         return Reweighed(0.0, 0.0)
     information, score = max(1 / variance - 1 / prior, 0.0), value / variance

@@ -8,7 +8,7 @@ from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.filter.corrected import corrected
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.timing import shown_at
-from ekf_localization.core.geometry import wrap_angle
+from ekf_localization.core.geometry import between
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.state import State
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
@@ -57,10 +57,11 @@ class Recovery:
         pose, covariance = finding.winner
         found = Belief(pose, covariance + _SEARCH_MARGIN)
         state = state._replace(times_found=state.times_found + (not finding.is_tracked))
-        if tracked and now.travel < TESTED_BY and math.dist(pose[:2], tracked.pose[:2]) < _ON_SPOT:
+        if tracked and now.travel < TESTED_BY and not state.disputed:
             # Only motion can tell a wrong start heading from a sensor that is turned on its mount.
-            turn = wrap_angle(pose.yaw - tracked.pose.yaw)
-            state = state._replace(disputed_turn=max(abs(turn), state.disputed_turn))
+            x, y, turn = between(tracked.pose, pose)
+            if (shift := math.hypot(x, y)) < _ON_SPOT:
+                state = state._replace(disputed=(shift, turn))
         return state.on_track(self._filter.start(found, now, state.trusted, view), view.stamp)
 
 

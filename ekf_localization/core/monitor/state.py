@@ -31,8 +31,8 @@ class State(NamedTuple):
     lost: bool = False
     # A search that the user asked for gives the old pose no credit.
     is_search_asked_for: bool = False
-    # By how much a search turned the start pose on the spot, before the robot had moved.
-    disputed_turn: float = 0.0
+    # By how many metres and radians a search turned the start pose, before the robot had moved.
+    disputed: tuple[float, float] | None = None
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""
@@ -42,7 +42,7 @@ class State(NamedTuple):
             track,
             self.cusum.cleared(),
             times_found=self.times_found,
-            disputed_turn=self.disputed_turn,
+            disputed=self.disputed,
         )
 
 

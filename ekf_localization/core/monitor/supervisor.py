@@ -30,7 +30,7 @@ from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search, Searcher
 from ekf_localization.core.settings.definitions import Settings
 
-_TURNED_MOUNT = math.sqrt(0.1)  # the root of the chance that it is the mount that is wrong
+_TURNED_MOUNT = 0.2  # the chance that the mount is wrong, and not the start pose
 
 
 class Supervisor:
@@ -52,7 +52,7 @@ class Supervisor:
         return nowhere if start is None else self.placed(nowhere, start, now)
 
     def placed(self, state: State, belief: Belief, now: Odometer) -> State:
-        state = state._replace(disputed_turn=0.0)
+        state = state._replace(disputed=None)
         return state.on_track(self.filter.start(belief, now, state.trusted), now.stamp)
 
     def distrusted(self, state: State) -> State:
@@ -123,8 +123,8 @@ class Supervisor:
             status, covariance = LOST, covariance + self._anywhere
         else:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
-            if state.disputed_turn and now.travel < TESTED_BY:
-                covariance = covariance + pose_covariance(0.0, _TURNED_MOUNT * state.disputed_turn)
+            if state.disputed and now.travel < TESTED_BY:
+                covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
 
     def waiting_for(self, state: State) -> str | None:

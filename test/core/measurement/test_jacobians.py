@@ -11,6 +11,7 @@ from ekf_localization.core.measurement.bearing_only import BearingOnly
 from ekf_localization.core.measurement.pole import PoleReading
 from ekf_localization.core.measurement.range_bearing import RangeBearing
 from ekf_localization.core.measurement.range_only import RangeOnly
+from ekf_localization.core.measurement.steep_point import SteepPoint
 from ekf_localization.core.measurement.wall import WallReading
 
 every_pose = pytest.mark.parametrize(
@@ -69,3 +70,13 @@ def test_a_pole_takes_its_radius_from_the_map():
     reading = PoleReading(surface + 0.06, 0.0, 0.01, 0.01, radius=0.06)
     assert residual(reading, pole, Pose())[0] == pytest.approx(0, abs=1e-12)
     assert_jacobian(reading, pole, Pose(0.1, 0.2, 0.3))
+
+
+@every_pose
+@pytest.mark.parametrize("rise", [2.5, -0.3])
+def test_a_steep_point_even_right_above_the_sensor(pose, rise):
+    for landmark in (Landmark(2, 1), Landmark(pose.x, pose.y)):
+        seen = sighting(landmark, pose)
+        reading = SteepPoint(seen.range, seen.bearing, 0.01, 0.01, rise=rise, facing=0.7)
+        np.testing.assert_allclose(residual(reading, landmark, pose), 0, atol=1e-12)
+        assert_jacobian(reading, landmark, Pose(*np.add(pose, 0.2)))

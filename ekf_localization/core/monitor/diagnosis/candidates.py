@@ -33,7 +33,7 @@ TERMS: dict[Kind, Term] = {
 }
 _BODY_FROM_OPTICAL = np.array(((0.0, 0.0, 1.0), (-1.0, 0.0, 0.0), (0.0, -1.0, 0.0)))
 _SCALES = 1.03 ** np.arange(-47, 48)  # from a quarter to four times
-_YAWS = np.radians(np.arange(-175, 185, 5))
+_YAWS = np.radians([*range(0, 185, 5), *range(-175, 0, 5)])  # neighbours across the half turn
 _SECONDS = np.arange(-25, 26) / 10
 # The share of odometry's distance, and of its turn, that the robot really moved.
 _GAINS = ((0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (0.4, 1.0), (1.0, 0.5), (0.7, 1.0), (1.4, 1.0))
@@ -63,7 +63,9 @@ class Candidates(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def candidates_for(given: Errors, tolerances: Errors, *, has_ids: bool) -> Candidates:
+def candidates_for(
+    given: Errors, tolerances: Errors, *, has_ids: bool, has_camera_axes: bool
+) -> Candidates:
     """Without ids, nothing tells a sensor's scale from the odometry's."""
     same = np.eye(3)
     rows = [(Kind.NONE, 0.0, given, same, (1.0, 1.0))]
@@ -78,8 +80,9 @@ def candidates_for(given: Errors, tolerances: Errors, *, has_ids: bool) -> Candi
     for yaw in (0.0, math.pi / 2, math.pi, -math.pi / 2):
         axes = _about_z(yaw) * (1.0, -1.0, -1.0)
         rows.append((Kind.UPSIDE_DOWN, yaw, given, axes, (1.0, 1.0)))
-    rows.append((Kind.OPTICAL_AXES, 0.0, given, _BODY_FROM_OPTICAL, (1.0, 1.0)))
-    rows.append((Kind.BODY_AXES, 0.0, given, _BODY_FROM_OPTICAL.T, (1.0, 1.0)))
+    if has_camera_axes:
+        rows.append((Kind.OPTICAL_AXES, 0.0, given, _BODY_FROM_OPTICAL, (1.0, 1.0)))
+        rows.append((Kind.BODY_AXES, 0.0, given, _BODY_FROM_OPTICAL.T, (1.0, 1.0)))
     columns = zip(
         *(
             (kind, value, _about_z(-yaw) @ axes / (1 + scale), 1 + scale, late, gains)

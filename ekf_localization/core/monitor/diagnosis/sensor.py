@@ -22,11 +22,11 @@ class Sensor:
     def __init__(self, view: View, settings: Settings, travel: float) -> None:
         self.settings, self.first_travel = settings.sensors[view.sensor], travel
         self._place, self._fixed = view.sensor, settings.fixed_terms
-        self._is_calibrated, self._has_ids = settings.calibrate, self.settings.use_ids
+        self._is_calibrated = settings.calibrate
+        self._is_detector = view.sensor < len(settings.detectors)
         self.name = f"the detector {self.settings.name}".strip()
-        if view.sensor >= len(settings.detectors):
+        if not self._is_detector:
             self.name = "the lidar" + f" {self.settings.name}" * (self.settings.name != "scan")
-            self._has_ids = False
         self.key = f"{KEY} {view.sensor}"
         model = type(view.readings[0])
         own = {each.name: each for each in (*TERMS.values(), *model.terms, *model.extrinsics)}
@@ -62,7 +62,12 @@ class Sensor:
         return float(getattr(self._tolerances, term.name))
 
     def _new_test(self) -> SetUpTest:
-        return SetUpTest(candidates_for(self._errors, self._tolerances, has_ids=self._has_ids))
+        has_ids = self._is_detector and self.settings.use_ids
+        return SetUpTest(
+            candidates_for(
+                self._errors, self._tolerances, has_ids=has_ids, has_camera_axes=self._is_detector
+            )
+        )
 
 
 def _estimate(state: FilterState, place: int, term: Term) -> tuple[float, float]:

@@ -19,17 +19,19 @@ from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 
 # In nats. One pair of views may be spoilt as a whole, and the set-up may change while running.
 _DECISIVE, _MOST_PER_PAIR, _MOST_BEHIND = 9.0, 8.0, 30.0
+_SLIP_ODDS = 3.0  # against slip within one pair
 _SLIPPED = 5.0  # which only widens the covariance, and so needs less
 _SPACING, _WINDOW = 150_000_000, 3_000_000_000  # of the views that are kept
 # In metres and radians. A pair of views spans three sigmas of their noise, within these bounds.
 _SHORTEST_BASELINE, _LONGEST_BASELINE, _LEAST_STEP = 0.2, 0.6, 0.05
-_MOST_PAIRS = 1000
+_MOST_NAMED, _MOST_SHAPES = 5, 1000  # bounds on the work
+_SAME_SIZE = 3  # steps between candidates: 9%, 15° or 0.3 s
 
 
 class Mistake(NamedTuple):
     kind: Kind
     value: float
-    is_certain: bool  # False while another kind of mistake fits nearly as well
+    is_certain: bool  # False while another kind or size of mistake fits nearly as well
 
 
 class SetUpTest:
@@ -38,7 +40,7 @@ class SetUpTest:
         self._costs = np.zeros(len(candidates.kinds))
         self._views: deque[View] = deque()
         self._travel = 0.0  # at the last test
-        self._spacings: set[frozenset[int]] = set()  # of landmarks: each counts once
+        self._shapes: set[frozenset[int]] = set()  # of landmarks: each counts once
 
     def keep(self, view: View) -> bool:
         """False if it comes too soon after the last."""
@@ -55,7 +57,7 @@ class SetUpTest:
         reached = [each for each in self._views if each.stamp <= odometry.newest.stamp]
         if not reached or (features := features_of(reached[-1], landmark_map)) is None:
             return None
-        self._test_spacings(features, landmark_map)
+        self._test_shapes(features, landmark_map)
         step = abs(odometry.newest.travel - self._travel)
         if step < _LEAST_STEP or len(reached) < 2:
             return None
@@ -72,34 +74,41 @@ class SetUpTest:
             return None
         candidates = self._candidates
         costs = hand_eye.motion_costs((anchor, view), (earlier, features), candidates, odometry)
+        slip, sound = (costs[candidates.kinds == each].min() for each in (Kind.SLIP, Kind.NONE))
+        # Slip comes and goes, and may befall any set-up. A mistake stays.
+        costs = np.minimum(costs, slip + _SLIP_ODDS)
         # Pairs overlap, so each counts for the share of it that is new.
         self._add(np.minimum(costs - costs.min(), _MOST_PER_PAIR) * min(step / baseline, 1.0))
-        slip, sound = (costs[candidates.kinds == each].min() for each in (Kind.SLIP, Kind.NONE))
-        return (
-            between(odometry.at(anchor.stamp).pose, now.pose) if slip < sound - _SLIPPED else None
-        )
+        if slip < sound - _SLIPPED:
+            return between(odometry.at(anchor.stamp).pose, now.pose)
+        return None
 
-    def mistake(self, *, is_suspected: bool) -> Mistake | None:
-        """One that is suspected already stands until the set-up as given fits best."""
+    def mistake(self, *, is_suspected: bool, is_in_trouble: bool) -> Mistake | None:
+        """One that is suspected already stands until the set-up as given fits best.
+
+        Where the readings already fail to match the map, half the evidence is enough.
+        """
         candidates, costs = self._candidates, self._costs
         best = costs.argmin()
-        lead = costs[~candidates.is_set_up].min() - costs[best]
-        if lead <= (0.0 if is_suspected else _DECISIVE):
+        behind = costs - costs[best]
+        needed = 0.0 if is_suspected else _DECISIVE / (1 + is_in_trouble)
+        if behind[~candidates.is_set_up].min() <= needed:
             return None
         kind = Kind(candidates.kinds[best])
-        is_certain = costs[candidates.kinds != kind].min() - costs[best] > _DECISIVE
+        other_sizes = abs(np.arange(len(costs)) - best) > _SAME_SIZE
+        is_certain = behind[candidates.kinds != kind].min() > _DECISIVE
+        is_certain &= behind[other_sizes].min() > _DECISIVE / 2
         return Mistake(kind, float(candidates.values[best]), bool(is_certain))
 
-    def _test_spacings(self, features: Features, landmark_map: LandmarkMap) -> None:
-        named = [each for each in enumerate(features.landmarks.tolist()) if each[1] != ANONYMOUS]
-        pairs = []
-        for (one, first), (other, second) in itertools.combinations(named, 2):
-            both = frozenset((first, second))
-            if len(both) == 2 and both not in self._spacings and len(self._spacings) < _MOST_PAIRS:
-                self._spacings.add(both)
-                pairs.append((one, other))
-        if pairs:
-            self._add(hand_eye.spacing_costs(features, pairs, self._candidates, landmark_map))
+    def _test_shapes(self, features: Features, landmark_map: LandmarkMap) -> None:
+        landmarks = features.landmarks.tolist()
+        named = [place for place, each in enumerate(landmarks) if each != ANONYMOUS][:_MOST_NAMED]
+        for group in (*itertools.combinations(named, 2), *itertools.combinations(named, 3)):
+            key = frozenset(landmarks[each] for each in group)
+            is_new = len(key) == len(group) and key not in self._shapes
+            if is_new and len(self._shapes) < _MOST_SHAPES:
+                self._shapes.add(key)
+                self._add(hand_eye.shape_costs(features, group, self._candidates, landmark_map))
 
     def _add(self, costs: Array) -> None:
         total = self._costs + costs
