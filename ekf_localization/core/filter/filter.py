@@ -22,11 +22,11 @@ from ekf_localization.core.filter.process import Process
 from ekf_localization.core.filter.sequential_update import update_in_sequence
 from ekf_localization.core.filter.smoother import Correction
 from ekf_localization.core.filter.state import FilterState
-from ekf_localization.core.filter.timing import lag_of, timing_of
+from ekf_localization.core.filter.timing import in_map, lag_of, timing_of, without_steering
 from ekf_localization.core.geometry import ORIGIN, Pose, wrap_angle
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Pairing, View
-from ekf_localization.core.measurement.terms import BEARING_OFFSET
+from ekf_localization.core.measurement.terms import BEARING_OFFSET, STAMP_ERROR
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.motion.registry import MOTION_MODELS
@@ -68,7 +68,7 @@ class Filter:
         known = previous or self.unplaced(odometer)
         noise, shared = known.noise._replace(steps=()), [known.layout.crab]
         if found_in is not None:
-            # Its heading errs as that sensor's bearings do. And the pose may have been lost
+            # It errs as that sensor's bearings and stamps do. And the pose may have been lost
             # because the noise has grown.
             known = known.including(found_in)
             shared.append(known.layout.place(found_in.sensor, BEARING_OFFSET))
@@ -84,6 +84,8 @@ class Filter:
         T[2, [each for each in shared if each != ABSENT]] = 1.0
         if found_in is not None and layout.terms:
             T[:2] += _shift_by_terms(found_in, layout, belief.pose.yaw)
+            if (clock := layout.place(found_in.sensor, STAMP_ERROR)) != ABSENT:
+                T[:3, clock] = in_map(without_steering(odometer.velocity), belief.pose.yaw)
         slots, bias = biases.empty_slots(layout.biases), InnovationBias.at_start(layout.size)
         return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise, bias)
 

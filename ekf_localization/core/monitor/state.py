@@ -12,6 +12,7 @@ from ekf_localization.core.geometry import Pose, between, compose
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.confirmation import Alternative
 from ekf_localization.core.monitor.cusum import Cusum
+from ekf_localization.core.monitor.missing_landmarks import MissingLandmarks
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search
 
@@ -25,6 +26,7 @@ class State(NamedTuple):
     trusted: FilterState | None = None
     cusum: Cusum = Cusum()
     alternatives: tuple[Alternative, ...] = ()
+    missing: MissingLandmarks = MissingLandmarks()
     times_found: int = 0
     search: Search | None = None
     searched_at: Odometer | None = None  # the search's last view
@@ -41,6 +43,7 @@ class State(NamedTuple):
             stamp,
             track,
             self.cusum.cleared(),
+            missing=MissingLandmarks(self.missing.fields, episodes=self.missing.episodes),
             times_found=self.times_found,
             disputed=self.disputed,
         )

@@ -89,8 +89,13 @@ class Supervisor:
         """For each odometry message."""
         if state.track is None:
             return state
-        track = self.filter.advance(state.track, now, odometry)
-        if track is state.track:
+        before, track = state.track, self.filter.advance(state.track, now, odometry)
+        if now.stamp >= state.missing.next_look:
+            pose = self.filter.belief(track, now).pose
+            state = state._replace(
+                missing=state.missing.after_look(pose, now.stamp, self.landmark_map)
+            )
+        if track is before:
             return state
         if state.alternatives:
             alternatives = tuple(
@@ -123,6 +128,8 @@ class Supervisor:
             status, covariance = LOST, covariance + self._anywhere
         else:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
+            if state.missing.is_missing:
+                covariance = covariance + state.missing.covariance(pose, now)
             if state.disputed and now.travel < TESTED_BY:
                 covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
@@ -150,12 +157,18 @@ class Supervisor:
             expects_clutter=state.cusum.expects_clutter,
         )
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
-        last_match = view.stamp if hits else state.last_match
+        last_match, missing = view.stamp if hits else state.last_match, state.missing
+        if hits and self.settings.calibrate:
+            missing = missing.after_match(view, track.odometer)
         if not cusum.level:
             trusted = next((each.state for each in alternatives if not each.features), track)
             state = state._replace(trusted=trusted, search=None, searched_at=None)
         state = state._replace(
-            track=track, last_match=last_match, cusum=cusum, alternatives=alternatives
+            track=track,
+            last_match=last_match,
+            cusum=cusum,
+            alternatives=alternatives,
+            missing=missing,
         )
         if state.search is None and cusum.is_alarmed:
             state = state._replace(search=Search())

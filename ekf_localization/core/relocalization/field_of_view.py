@@ -37,13 +37,18 @@ class FieldOfView(NamedTuple):
         points = [each for each in sightings if isinstance(each, PointSighting)]
         if not points:
             return self
-        bearings = [-each.sensor.yaw for each in points]
-        return FieldOfView(
-            compose(points[0].frame, points[0].sensor),
-            max(self.reach, *(_SURE_SHARE * -each.sensor.x for each in points)),
-            min(self.right, *bearings),
-            max(self.left, *bearings),
-        )
+        places = [(-each.sensor.x, -each.sensor.yaw) for each in points]
+        return self.including(compose(points[0].frame, points[0].sensor), places, _SURE_SHARE)
+
+    def including(
+        self, mount: Pose, places: Sequence[tuple[float, float]], share: float
+    ) -> FieldOfView:
+        """These bearings, and this share of these ranges."""
+        if not places:
+            return self
+        ranges, bearings = zip(*places, strict=True)
+        reach = max(self.reach, share * max(ranges))
+        return FieldOfView(mount, reach, min(self.right, *bearings), max(self.left, *bearings))
 
     def contains(self, points: Array) -> Mask:
         """Of points on the robot."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from core.world import error, miss, nees, scenario
+from core.world import Drive, error, miss, nees, scenario
 
-from ekf_localization import Landmark, LandmarkMap, Localizer
+from ekf_localization import Detection, Landmark, LandmarkMap, Localizer
 from ekf_localization.sim.feed import feed
 from ekf_localization.sim.scenario import BlockedPath, WheelSpin
 from ekf_localization.sim.simulation import Simulation
@@ -160,3 +160,38 @@ def test_a_radio_that_reads_long_and_has_a_blocked_path():
 @pytest.mark.parametrize("clutter", [5, 20, 200])
 def test_points_without_ids_do_not_drown_those_with(clutter, known):
     assert_followed(drive("room", 10, known=known, sensor={"clutter": clutter}), 0.05)
+
+
+def test_a_robot_that_sticks_where_it_sees_nothing_owns_up_once_a_tag_is_due():
+    robot = Drive(LandmarkMap([Landmark(3.0, 0.5, 0), Landmark(6.2, 0.8, 1)]))
+    robot.run(50, 0.5, which=[0])
+    stuck_at = robot.truth
+    for _ in range(40):
+        robot.step(0.4)
+    assert miss(robot.estimate, stuck_at) > 1.5 and nees(robot.estimate, stuck_at) < 5
+
+
+def test_where_no_landmark_is_due_the_odometry_is_believed():
+    robot = Drive(LandmarkMap([Landmark(3.0, 0.5, 0), Landmark(40.0, 0.8, 1)]))
+    robot.run(50, 0.5, which=[0])
+    for _ in range(40):
+        robot.step(0.4)
+    assert robot.estimate.covariance[0, 0] < 0.2**2
+
+
+def test_a_steady_speed_teaches_nothing_of_the_clock():
+    posts = LandmarkMap(Landmark(3.0 * n, 2.0 * (-1) ** n, n) for n in range(40))
+    robot, chance = Drive(posts, known=False), np.random.default_rng(0)
+    for _ in range(1000):
+        robot.step(1.0)
+        robot.report(
+            [
+                Detection(
+                    chance.normal(each.range, 0.1), chance.normal(each.bearing, 0.03), each.id
+                )
+                for each in robot.sightings()
+                if each.range < 6
+            ]
+        )
+    (clock,) = (each for each in robot.localizer.learnt if each.name.endswith("stamp_error"))
+    assert abs(clock.value) < 0.03 and clock.sigma > 0.13
