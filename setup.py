@@ -19,7 +19,7 @@ def shared(folder: str, *patterns: str) -> tuple[str, list[str]]:
     return f"share/{PACKAGE}/{folder}", [f"{folder}/{name}" for name in names]
 
 
-OFFLINE = ["rosbags>=0.11.9,<0.12"]
+OFFLINE = ["plotly>=5.4", "rosbags>=0.11.9,<0.12"]
 GENERATOR_TOOLS = ["catkin-pkg", "cmake>=3.20,<5", "empy>=3.3,<4", "setuptools"]
 
 setup(
@@ -30,7 +30,12 @@ setup(
     maintainer_email=MANIFEST.find("maintainer").get("email"),
     license=MANIFEST.findtext("license"),
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed"], f"{PACKAGE}.sim": ["scenarios/*.yaml"]},
+    package_data={
+        PACKAGE: ["py.typed"],
+        f"{PACKAGE}.offline.drawing": ["*.css", "*.js"],
+        f"{PACKAGE}.offline.report": ["*.js"],
+        f"{PACKAGE}.sim": ["scenarios/*.yaml"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
@@ -38,7 +43,7 @@ setup(
         shared("config", "*.yaml", "*.rviz"),
     ],
     python_requires=">=3.10",
-    install_requires=["numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4", "scipy>=1.8"],
+    install_requires=["matplotlib>=3.5", "numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4", "scipy>=1.8"],
     extras_require={
         "offline": OFFLINE,
         "standalone": [*OFFLINE, *GENERATOR_TOOLS, *requirements("ros-wheels.txt")],
@@ -50,6 +55,7 @@ setup(
             "hypothesis",
             "import-linter",
             "mypy",
+            "playwright",
             "pytest>=7",
             "pytest-timeout",
             "pytest-xdist",

@@ -9,6 +9,7 @@ from ekf_localization.files.bag_writer import write_bag
 from ekf_localization.files.map_file import write_map
 from ekf_localization.offline.replay import replay
 from ekf_localization.offline.terminal import say
+from ekf_localization.ros.demo.commentary import closing_lines
 from ekf_localization.ros.runtime.process import require_ros
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path, shipped_scenarios
 from ekf_localization.sim.topics import TRUTH_TOPIC
@@ -38,9 +39,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     bag, map_path = arguments.out / "bag", arguments.out / "map.yaml"
     with write_bag(bag) as writer:
-        run_live(arguments.scenario, arguments.seed, writer, say)
+        poses = run_live(arguments.scenario, arguments.seed, writer, say)
     if map_path.resolve() != scenario_map_path(arguments.scenario).resolve():
         write_map(map_path, scenario.map)
-    replay(bag, map_path, arguments.out, truth=f"/{TRUTH_TOPIC}")
-    say(f"Recorded the run in {bag}. The report on its replay: {arguments.out / 'report.html'}")
+    say(f"Recorded the run of {poses} poses in {bag}. Its replay gives:")
+    summary = replay(bag, map_path, arguments.out, truth=f"/{TRUTH_TOPIC}")
+    for line in (*closing_lines(summary), f"The report: {arguments.out / 'report.html'}"):
+        say(line)
     return 0

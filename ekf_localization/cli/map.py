@@ -16,7 +16,7 @@ from ekf_localization.files.grid_file import read_grid, walls_of
 from ekf_localization.files.grid_origin import oriented
 from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
-from ekf_localization.offline.drawing.map_drawing import draw_map, draw_map_over_grid, map_points
+from ekf_localization.offline.drawing.map_drawing import SUFFIXES, draw_map, map_points
 from ekf_localization.offline.terminal import say
 
 _MOST_LISTED = 12
@@ -27,13 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     summary = "summarise a map and warn of what looks wrong"
     check = actions.add_parser("check", help=summary, description=summary)
     check.add_argument("map", type=Path, metavar="MAP", help="a YAML or CSV map, or a Nav2 grid")
-    check.add_argument("--draw", type=Path, metavar="FILE.svg", help="also draw it in this file")
+    check.add_argument(
+        "--draw", type=Path, metavar="FILE.svg|html", help="also draw it in this file"
+    )
     summary = "find the walls and poles in a Nav2 occupancy grid"
     convert = actions.add_parser("from-grid", help=summary, description=summary)
     convert.add_argument("grid", type=Path, metavar="GRID.yaml", help="as map_server takes it")
     convert.add_argument("--out", type=Path, metavar="MAP.yaml", required=True, help="the new map")
     where = "where to draw the walls over the grid (default: beside the map)"
-    convert.add_argument("--draw", type=Path, metavar="FILE.svg", help=where)
+    convert.add_argument("--draw", type=Path, metavar="FILE.svg|html", help=where)
     turn = "turn a grid by its origin's yaw, which Nav2 ignores"
     for action in check, convert:
         action.add_argument("--apply-origin-yaw", action="store_true", help=turn)
@@ -41,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # The suffix also keeps a slip of the hand from drawing over the map itself.
-    if arguments.draw and arguments.draw.suffix.lower() != ".svg":
-        raise MapError(f"{arguments.draw}: the drawing is SVG, so its name must end in .svg")
+    if arguments.draw and arguments.draw.suffix.lower() not in SUFFIXES:
+        raise MapError(f"{arguments.draw}: the drawing's name must end in .svg or .html")
     if arguments.action == "check":
         _check(arguments.map, arguments.draw, arguments.apply_origin_yaw)
     else:
@@ -54,7 +56,7 @@ def _check(path: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
     landmark_map, notes = read_map(path, apply_origin_yaw=apply_origin_yaw)
     if drawing:
         with atomic_file(drawing) as stream:
-            stream.write(draw_map(landmark_map, path.name) + "\n")
+            stream.write(draw_map(landmark_map, path.name, drawing.suffix))
     _print(_summary(landmark_map))
     _warn(notes)
 
@@ -68,7 +70,7 @@ def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bo
     drawing = drawing or out.with_suffix(".svg")
     landmark_map = walls_of(grid, path)
     with atomic_file(drawing) as stream:
-        stream.write(draw_map_over_grid(landmark_map, grid, path.name) + "\n")
+        stream.write(draw_map(landmark_map, path.name, drawing.suffix, grid))
         write_map(out, landmark_map)
     _print([*_summary(landmark_map), ("map", str(out)), ("picture", str(drawing))])
     _warn(notes)

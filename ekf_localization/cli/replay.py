@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Before NumPy loads: starting BLAS's threads costs more than they save on 3×3 matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from ekf_localization.offline.analysis.headlines import headline_lines
     from ekf_localization.offline.playback.parameters import gather_values
     from ekf_localization.offline.replay import replay
     from ekf_localization.offline.terminal import Terminal, say
@@ -48,6 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
     for label, text in (*_lines(summary), ("report", arguments.out / "report.html")):
         say(f"{label + ':':<13}{text}")
+    for line in headline_lines(summary) if summary["poses"] else ():
+        say(line)
     return 0
 
 

@@ -22,8 +22,10 @@ from ekf_localization.offline.analysis import findings
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import NoticeLog
 from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.sighting_log import SightingLog
 from ekf_localization.offline.analysis.track import Track, track_of
 from ekf_localization.offline.analysis.truth import read_truth
+from ekf_localization.offline.drawing.page import NO_PLOTLY, has_plotly
 from ekf_localization.offline.playback.inputs import choose_inputs
 from ekf_localization.offline.playback.map_topic import preload_map
 from ekf_localization.offline.playback.player import Player
@@ -73,7 +75,7 @@ def replay(
         notices.warn([*warnings, *map_warnings, *early, *reader.warnings])
         notices.warn([*inputs.warnings, *(reference.warnings if reference else ())])
         player = Player(reader, inputs, pipeline)
-        track, innovations = _play(player, pipeline, notices, on_progress)
+        track, innovations, sightings = _play(player, pipeline, notices, on_progress)
         no_pose_reason = None if len(track.times) else findings.why_no_pose(pipeline)
         notices.warn(reader.warnings)
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
@@ -94,7 +96,10 @@ def replay(
             learnt=localizer.learnt,
             notices=list(notices.entries.values()),
             no_pose_reason=no_pose_reason,
+            sightings=sightings,
         )
+        if on_notice and not has_plotly():
+            on_notice(Notice("plotly", f"the report has only its text; {NO_PLOTLY}", True))
         return write_results(folder, outcome)
 
 
@@ -103,15 +108,20 @@ def _play(
     pipeline: Pipeline,
     notices: NoticeLog,
     on_progress: Callable[[float], None] | None,
-) -> tuple[Track, InnovationLog]:
+) -> tuple[Track, InnovationLog, SightingLog]:
     localizer = pipeline.localizer
     innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
     pipeline.grids.map_listeners.append(lambda new: innovations.change_map(len(new.features)))
     localizer.reporter.notice_listeners.append(lambda each: notices.add(player.time, each))
     localizer.reporter.view_listeners.append(lambda each: innovations.add(player.time, each))
+    sightings = SightingLog(player.duration)
+    pipeline.grids.map_listeners.append(lambda _: sightings.change_map())
+    localizer.reporter.view_listeners.append(
+        lambda each: sightings.add(player.time, each, localizer.landmark_map)
+    )
     track = track_of(player.play(on_progress))
     innovations.flush()
-    return track, innovations
+    return track, innovations, sightings
 
 
 @contextmanager

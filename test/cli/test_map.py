@@ -4,9 +4,11 @@ import re
 
 import pytest
 from PIL import Image
+from support import svg
 
 from ekf_localization.cli.main import main
 from ekf_localization.files.map_file import load_map
+from ekf_localization.offline.drawing.figure import BLUE, RED
 
 
 @pytest.fixture
@@ -20,7 +22,7 @@ def test_summarises_warns_and_draws(path, capsys):
     out, err = capsys.readouterr()
     assert "2 (1 with an id)" in out and "0.000 to 300.000 m" in out and "a\\x1b[2J" in out
     assert "centimetres" in err
-    assert path.with_suffix(".svg").read_text().count("<circle") == 2
+    assert len(svg.dots(path.with_suffix(".svg").read_text(), BLUE)) == 2
 
 
 def test_a_bad_map_is_one_line_and_no_drawing(path, capsys):
@@ -56,8 +58,8 @@ def test_from_grid_writes_the_map_and_a_picture(grid, capsys):
     image = Image.open(io.BytesIO(base64.b64decode(re.search('base64,([^"]*)', picture)[1])))
     assert image.size == (60, 40) and image.getpixel((0, 0)) < image.getpixel((0, 39))
     # The wall is seen from below, and its tick points down the page.
-    _, tick = re.findall(r'M\S+ ([\d.]+)L\S+ ([\d.]+)" fill="none" stroke="#d62728"', picture)
-    assert float(tick[1]) > float(tick[0])
+    _, tick = svg.strokes(picture, RED)
+    assert tick[1, 1] > tick[0, 1]
 
 
 @pytest.mark.parametrize("flags", [[], ["--apply-origin-yaw"]])

@@ -21,7 +21,8 @@ def example(monkeypatch, tmp_path):
 @pytest.mark.parametrize("name", ["line_robot", "motion_cloud", "plain_python"])
 def test_each_example_writes_its_plot(example, name):
     example(name, "__main__")
-    assert len(ElementTree.parse(f"out/{name}.svg").findall(".//{*}polyline")) >= 3
+    groups = ElementTree.parse(f"out/{name}.svg").findall(".//{*}g[@id]")
+    assert sum(each.get("id").startswith("curve") for each in groups) >= 3
 
 
 def test_the_observers_copy_the_sensor_and_the_kalman_filter_smooths_it(example):

@@ -6,7 +6,8 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Mask
 
-BINS = 600
+BINS = 12_000  # 0.3 s each in an hour
+_PAUSE = 1.0  # seconds
 
 
 class Envelope:
@@ -44,8 +45,14 @@ class Envelope:
         means: Array = self._sums / np.maximum(self.counts, 1)
         return means
 
-    @property
-    def peaks(self) -> Array:
-        """The largest magnitude in each filled bin."""
-        peaks: Array = np.maximum(abs(self.low), abs(self.high))[self.filled]
-        return peaks
+    def outline(self) -> Array:
+        """Rows of time and value: each bin's extremes, and NaN where the series pauses."""
+        filled = self.filled
+        times, low, high = self.times[filled], self.low[filled], self.high[filled]
+        steps = np.diff(times)
+        pauses = np.zeros(len(times), dtype=bool)
+        if len(steps):
+            pauses[:-1] = steps > max(3 * float(np.median(steps)), _PAUSE)
+        values = np.column_stack([low, high, np.full(len(times), np.nan)])
+        kept = np.column_stack([np.ones(len(times), dtype=bool), high > low, pauses])
+        return np.column_stack([np.repeat(times, kept.sum(axis=1)), values[kept]])

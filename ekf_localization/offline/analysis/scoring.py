@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ekf_localization.core.arrays import Array
+from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.chi_square import chi_square_quantile
 
 # The truth has a gap where it pauses for this many of its usual intervals, within these bounds.
@@ -19,6 +19,9 @@ _GAP_INTERVALS = 2.5
 _SHORTEST_GAP, _LONGEST_GAP = 0.25e9, 2.5e9
 # Text files round their stamps, which must not cost the first and last pose their truth.
 _SAME_INSTANT = 1000
+# An error misleads if it matters to a planner, and lies outside the 99.9% ellipsoid.
+MISLEADING_METRES, MISLEADING_RADIANS = 0.25, 0.1
+_MISLEADING_NEES = chi_square_quantile(0.999, 3)
 
 
 class Accuracy(NamedTuple):
@@ -57,8 +60,8 @@ def score(
     drift = None if odometry is None else pose_errors(anchored(odometry, truth), truth)[known]
     return Score(
         int(known.sum()),
-        _accuracy(errors[known]),
-        None if drift is None else _accuracy(drift),
+        accuracy(errors[known]),
+        None if drift is None else accuracy(drift),
         float(np.mean(distances < chi_square_quantile(0.95, 3))),
         float(np.median(distances)),
     )
@@ -97,6 +100,14 @@ def nees(errors: Array, covariances: Array) -> Array:
     return lengths
 
 
+def misleading(errors: Array, covariances: Array) -> Mask:
+    """Which errors are both large and far more than their covariance admits."""
+    distances = np.hypot(errors[:, 0], errors[:, 1])
+    found: Mask = (distances > MISLEADING_METRES) | (abs(errors[:, 2]) > MISLEADING_RADIANS)
+    found[found] = nees(errors[found], covariances[found]) > _MISLEADING_NEES
+    return found
+
+
 def anchored(path: ArrayLike, reference: ArrayLike) -> Array:
     """`path`, moved rigidly to meet `reference` at the first row where that is known."""
     poses, targets = _poses(path), _poses(reference)
@@ -111,7 +122,7 @@ def anchored(path: ArrayLike, reference: ArrayLike) -> Array:
     return moved
 
 
-def _accuracy(errors: Array) -> Accuracy:
+def accuracy(errors: Array) -> Accuracy:
     distances = np.hypot(errors[:, 0], errors[:, 1])
     return Accuracy(
         math.sqrt(np.mean(distances**2)),

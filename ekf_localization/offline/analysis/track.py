@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ekf_localization.core.arrays import Array, Mask
+from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING, Estimate
 
 STATUSES = (TRACKING, COASTING, LOST)
 _JUMP = 0.5  # metres
+_STALE = 2.0  # seconds, after which the node too calls its odometry stale
 _COLUMNS = 14
 _COVARIANCE = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
@@ -37,6 +38,18 @@ class Track(NamedTuple):
     def has_status(self, status: str) -> Mask:
         mask: Mask = self.statuses == STATUSES.index(status)
         return mask
+
+    def at(self, rows: Indices) -> Track:
+        return Track(self.stamps[rows], *(column[rows] for column in self[1:]))
+
+    def spans(self, duration: float) -> Array:
+        """For how many seconds each pose stood: until the next one, unless odometry paused."""
+        steps = np.diff(self.times, append=duration)
+        if len(steps) > 1:
+            usual = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+            steps[steps > max(_STALE, 3 * usual)] = usual
+        spans: Array = np.maximum(steps, 0.0)
+        return spans
 
     def jumps_in(self, poses: Array) -> Mask:
         """The steps far longer than the odometry's: corrections or kidnappings, and not travel."""

@@ -1,1 +1,1 @@
-"""Maps and plots as SVG."""
+"""Figures and pages: described here, and drawn by Plotly or, as SVG files, by Matplotlib."""

@@ -1,56 +1,41 @@
-"""An occupancy grid as a layer of an SVG plot."""
+"""An occupancy grid as the picture under a view from above."""
 
 from __future__ import annotations
 
-import base64
 import math
-import struct
-import zlib
 
 import numpy as np
+from PIL import Image
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.offline.drawing import svg
-from ekf_localization.offline.drawing.svg_plot import Plot
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
+from ekf_localization.offline.drawing.figure import Picture
+from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 
 _SHADES = {UNKNOWN: 232, FREE: 255, OCCUPIED: 130}
-_MOST_SAMPLES = 100_000
+_MOST_SAMPLES = 250_000
+_MOST_PIXELS = 3000 * 3000
 
 
-def occupied_extent(grid: OccupancyGrid) -> Array:
-    """Two corners of the box, in the map, that holds all but stray occupied cells."""
-    rows, columns = np.divmod(np.flatnonzero(grid.cells == OCCUPIED), grid.cells.shape[1])
-    every = len(rows) // _MOST_SAMPLES + 1
-    points = grid.to_map((columns[::every] + 1j * rows[::every]).tolist())
+def known_extent(grid: OccupancyGrid) -> Array:
+    """Two corners of the box, in the map, that holds all but strays of the known cells."""
+    step = math.ceil(math.sqrt(grid.cells.size / _MOST_SAMPLES))
+    rows, columns = np.nonzero(grid.cells[::step, ::step] != UNKNOWN)
+    if not len(rows):
+        return np.zeros((0, 2))
+    points = grid.to_map((step * (columns + 1j * rows)).tolist())
     return np.percentile(points, [0.5, 99.5], axis=0)
 
 
-def grid_layer(grid: OccupancyGrid, plot: Plot) -> str:
-    shades = np.array([_SHADES[each] for each in sorted(_SHADES)], dtype=np.uint8)
-    height, width = grid.cells.shape
-    ((x, y),) = plot.pixels(grid.to_map([1j * height]))
-    turn, scale = -math.degrees(grid.origin[2]), plot.x_scale * grid.resolution
-    image = svg.element(
-        "image",
-        href="data:image/png;base64," + base64.b64encode(_png(shades[grid.cells[::-1]])).decode(),
-        width=str(width),
-        height=str(height),
-        transform=f"translate({x:.3f} {y:.3f}) rotate({turn:.6f}) scale({scale:.8f})",
-        style="image-rendering:pixelated",
+def grid_picture(grid: OccupancyGrid) -> Picture:
+    # Where cells must share a pixel an occupied one wins, so that no wall is lost.
+    cells, step = grid.cells, math.ceil(math.sqrt(grid.cells.size / _MOST_PIXELS))
+    for axis in range(2):
+        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], step), axis=axis)
+    shades = np.array([_SHADES[each] for each in sorted(_SHADES)], dtype=np.uint8)[cells[::-1]]
+    height, width = cells.shape
+    turned = Image.fromarray(shades).rotate(
+        math.degrees(grid.origin[2]), expand=True, fillcolor=_SHADES[UNKNOWN]
     )
-    return plot.clipped([image])
-
-
-def _png(shades: Cells) -> bytes:
-    """Written here, so that a PGM grid is converted and drawn without Pillow."""
-    height, width = shades.shape
-    chunks = (
-        b"IHDR" + struct.pack(">IIB4x", width, height, 8),
-        b"IDAT" + zlib.compress(np.pad(shades, ((0, 0), (1, 0))).tobytes()),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each))
-        for each in chunks
-    )
+    ((x, y),) = grid.to_map([complex(width, height) * step / 2]).tolist()
+    half_x, half_y = (pixels * step * grid.resolution / 2 for pixels in turned.size)
+    return Picture(np.asarray(turned), x - half_x, x + half_x, y - half_y, y + half_y)

@@ -1,4 +1,4 @@
-"""The report's figures over time: status, error, uncertainty and innovations."""
+"""The plots over the length of the recording."""
 
 from __future__ import annotations
 
@@ -8,118 +8,126 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
+from ekf_localization.core.estimate import LOST
 from ekf_localization.offline.analysis.envelope import BINS, Envelope
+from ekf_localization.offline.analysis.episodes import episodes
 from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.analysis.scoring import pose_errors
-from ekf_localization.offline.drawing import svg
-from ekf_localization.offline.drawing.svg_plot import Plot
-from ekf_localization.offline.report import markup
-from ekf_localization.offline.report.time_plot import WIDTH, TimePlot, runs
+from ekf_localization.offline.drawing.figure import BLACK, GREEN, ORANGE, RED, Layer, Panel
+from ekf_localization.offline.report.paths import STATUS_COLOURS
 
-_AXES = (("x", "m", 1.0), ("y", "m", 1.0), ("heading", "degrees", math.degrees(1)))
-_STRIP_HEIGHT = 26
-
-
-def status_figure(outcome: Outcome) -> str:
-    """The worst status in each bin, so that a brief loss shows in a long recording."""
-    envelope = _over_time(outcome, outcome.track.statuses)
-    # No tick falls in this y range.
-    plot = Plot((0.0, max(outcome.duration, 1e-3)), (0.1, 0.9), WIDTH, _STRIP_HEIGHT, knee=1.0)
-    worst = np.full(BINS, -1.0)
-    for run in runs(envelope):
-        bins = np.arange(run[0], run[-1] + 1)
-        worst[bins] = envelope.high[run[np.searchsorted(run, bins, side="right") - 1]]
-    layers = [
-        _stripes(plot, envelope.times[worst == rank], colour)
-        for rank, colour in enumerate(markup.STATUS_COLOURS.values())
-    ]
-    keys = list(markup.STATUS_COLOURS.items())
-    jumps = outcome.track.jumps_in(outcome.track.poses)
-    if jumps.any():
-        keys.append(("the estimate jumped", markup.TRUTH))
-        when = _over_time(outcome, np.r_[np.nan, np.where(jumps, 1.0, np.nan)])
-        layers.append(_stripes(plot, when.times[when.filled], markup.TRUTH))
-    heading = "Status (blank: no pose)"
-    figure = plot.document([plot.clipped(layers)], heading, "seconds into the recording", "")
-    return figure + markup.legend(keys)
+_AXES = (("x", "m", 1.0), ("y", "m", 1.0), ("heading", "°", 180 / math.pi))
+_LEAST_ON_LOG_AXIS = 1e-3
+# A linear axis opens on this share of the values, so that one peak does not flatten the rest.
+_USUAL = 95
 
 
-def rate_figure(outcome: Outcome) -> str:
-    log, duration = outcome.innovations, outcome.duration
+def time_panels(outcome: Outcome) -> list[Panel]:
+    panels = [_status(outcome), _rates(outcome)]
+    if len(outcome.track.times):
+        panels += _uncertainties(outcome) if outcome.truth is None else _errors(outcome)
+    return [*panels, *_innovations(outcome)]
+
+
+def _status(outcome: Outcome) -> Panel:
+    track = outcome.track
+    rows = {name: (track.has_status(name), colour) for name, colour in STATUS_COLOURS.items()}
+    if outcome.truth is not None:
+        rows["misled"] = outcome.misled, RED
+    layers = []
+    for level, (name, (chosen, colour)) in enumerate(rows.items()):
+        spells = episodes(track.times, outcome.spans, chosen)
+        points = np.full((len(spells), 3, 2), np.nan)
+        points[:, :2, 0], points[:, :2, 1] = spells, level
+        layers.append(Layer(name, "segments", points.reshape(-1, 2), colour, 9))
+        # A dot keeps the briefest spell in sight, however long the recording.
+        layers.append(Layer(name, "dots", points[:, 0], colour, 9))
+    return Panel("Status (blank: no pose)", layers, rows=list(rows))
+
+
+def _rates(outcome: Outcome) -> Panel:
+    log, duration = outcome.innovations, max(outcome.duration, 1e-3)
     # Wide enough to hold a second's worth, or a slow detector would draw a comb.
-    width = min(math.ceil(BINS / max(duration, 1.0)), BINS)
-    starts = np.arange(0, BINS, width)
-    seconds = np.diff(np.r_[starts, BINS]) * max(duration, 1e-3) / BINS
-    times = np.add.reduceat(log.unmatched.times, starts) / np.diff(np.r_[starts, BINS])
+    starts = np.arange(0, BINS, min(math.ceil(BINS / duration), BINS))
+    widths = np.diff(np.r_[starts, BINS])
+    times, seconds = (starts + widths / 2) * duration / BINS, widths * duration / BINS
     used, unused = (
-        Envelope.of(duration, times, np.add.reduceat(counts, starts) / seconds)
+        np.column_stack([times, np.add.reduceat(counts, starts) / seconds])[widths > widths[0] / 2]
         for counts in (log.accepted.nis.counts, log.rejected.nis.counts + log.unmatched.counts)
     )
-    plot = TimePlot(duration, [used, unused], logarithmic=False)
-    layers = plot.line(unused, markup.REJECTED), plot.line(used, markup.ESTIMATE)
-    keys = ("accepted", markup.ESTIMATE), ("rejected, or used to search", markup.REJECTED)
-    return plot.figure(layers, "Detections", "per second") + markup.legend(keys)
+    layers = (
+        Layer("rejected, or searching", "line", unused, RED),
+        Layer("accepted", "line", used, GREEN),
+    )
+    return Panel(
+        "Detections a second", layers, (0, 1.1 * max(used[:, 1].max(), unused[:, 1].max(), 1))
+    )
 
 
-def error_figures(outcome: Outcome, truth: Array) -> Iterator[str]:
-    errors = pose_errors(outcome.track.poses, truth)
-    ours = _distances(outcome, errors)
-    drift = _distances(outcome, pose_errors(outcome.dead_reckoning, truth))
-    plot = TimePlot(outcome.duration, [ours, drift])
-    layers = plot.line(drift, markup.ODOMETRY), plot.line(ours, markup.ESTIMATE)
-    yield plot.figure(layers, "Distance from the truth", "m")
-    yield markup.legend([("estimate", markup.ESTIMATE), ("odometry alone", markup.ODOMETRY)])
+def _errors(outcome: Outcome) -> Iterator[Panel]:
+    assert outcome.truth is not None
+    drift = _distances(outcome, pose_errors(outcome.dead_reckoning, outcome.truth))
+    ours = _distances(outcome, outcome.errors)
+    layers = Layer("odometry alone", "line", drift, ORANGE), Layer("estimate", "line", ours, GREEN)
+    yield _logarithmic("Distance from the truth (m)", *layers)
+    is_held = ~outcome.track.has_status(LOST)
     for axis, (name, unit, scale) in enumerate(_AXES):
-        error, bound = _over_time(outcome, errors[:, axis] * scale), _three_sigma(outcome, axis)
-        plot = TimePlot(outcome.duration, [error], signed=True, bounds=bound)
-        layers = plot.band(bound, markup.BOUND), plot.line(error, markup.TRUTH)
-        yield plot.figure(layers, f"Error in {name}, with its 3-sigma bounds", unit)
-    yield markup.legend([("estimate less truth", markup.TRUTH), ("±3 sigma", markup.BOUND)])
+        errors, bounds = outcome.errors[:, axis] * scale, _three_sigma(outcome, axis)
+        top = 1.5 * max(_usual(errors[is_held]), _usual(bounds[is_held]))
+        band = Layer("±3 sigma", "band", _over_time(outcome, bounds), GREEN)
+        error = Layer("estimate less truth", "line", _over_time(outcome, errors), BLACK, 1)
+        yield Panel(f"Error in {name} ({unit})", [band, error], (-top, top))
 
 
-def uncertainty_figures(outcome: Outcome) -> Iterator[str]:
+def _uncertainties(outcome: Outcome) -> Iterator[Panel]:
     """What can be said with no truth."""
-    x, y, heading = (_three_sigma(outcome, axis) for axis in range(3))
-    plot = TimePlot(outcome.duration, [x, y])
-    layers = plot.line(x, markup.ESTIMATE), plot.line(y, markup.TRUTH)
-    yield plot.figure(layers, "Position uncertainty, 3 sigma", "m")
-    yield markup.legend([("x", markup.ESTIMATE), ("y", markup.TRUTH)])
+    x, y, heading = (_over_time(outcome, _three_sigma(outcome, axis)) for axis in range(3))
+    layers = Layer("x", "line", x, GREEN), Layer("y", "line", y, BLACK)
+    yield _logarithmic("Position uncertainty, 3 sigma (m)", *layers)
+    yield _logarithmic("Heading uncertainty, 3 sigma (°)", Layer("heading", "line", heading, GREEN))
     drift = _distances(outcome, pose_errors(outcome.dead_reckoning, outcome.track.poses))
-    for envelope, colour, title, unit in (
-        (heading, markup.ESTIMATE, "Heading uncertainty, 3 sigma", "degrees"),
-        (drift, markup.ODOMETRY, "Odometry alone: distance from the estimate", "m"),
-    ):
-        plot = TimePlot(outcome.duration, [envelope])
-        yield plot.figure([plot.line(envelope, colour)], title, unit)
+    layer = Layer("odometry alone", "line", drift, ORANGE)
+    yield _logarithmic("Odometry alone: distance from the estimate (m)", layer)
 
 
-def innovation_figures(outcome: Outcome) -> Iterator[str]:
+def _innovations(outcome: Outcome) -> Iterator[Panel]:
     good, bad = outcome.innovations.accepted, outcome.innovations.rejected
-    for accepted, rejected, title, unit in (
-        (good.range, bad.range, "Range innovation: measured less expected", "m"),
-        (good.bearing, bad.bearing, "Bearing innovation: measured less expected", "rad"),
-        (good.nis, bad.nis, "Normalized innovation squared (NIS), per dimension", "NIS"),
+    for accepted, rejected, title in (
+        (good.range, bad.range, "Range innovation (m)"),
+        (good.bearing, bad.bearing, "Bearing innovation (rad)"),
+        (good.nis, bad.nis, "NIS per dimension"),
     ):
         if accepted.filled.any() or rejected.filled.any():
-            plot = TimePlot(outcome.duration, [accepted, rejected], signed=accepted is not good.nis)
-            layers = plot.bars(accepted, markup.ESTIMATE), plot.dots(rejected, markup.REJECTED)
-            yield plot.figure(layers, title, unit)
-    yield markup.legend([("accepted", markup.ESTIMATE), ("rejected", markup.REJECTED)])
+            used = Layer("accepted", "line", accepted.outline(), GREEN, 1)
+            unused = Layer("rejected", "dots", rejected.outline(), RED, 4)
+            if accepted is good.nis:
+                yield _logarithmic(title, used, unused)
+            else:
+                top = 3 * _usual(np.r_[used.points[:, 1], unused.points[:, 1]])
+                yield Panel(title, [used, unused], (-top, top))
 
 
-def _over_time(outcome: Outcome, values: Array) -> Envelope:
-    return Envelope.of(outcome.duration, outcome.track.times, values)
+def _logarithmic(title: str, *layers: Layer) -> Panel:
+    """Its axis holds every peak."""
+    values = np.concatenate([each.points[:, 1] for each in layers])
+    values = np.maximum(values[np.isfinite(values)], _LEAST_ON_LOG_AXIS)
+    low, high = np.percentile(values, [100 - _USUAL, 100]) if len(values) else (1.0, 1.0)
+    return Panel(title, layers, (min(low / 2, high / 10), high * 2), is_logarithmic=True)
 
 
-def _distances(outcome: Outcome, errors: Array) -> Envelope:
+def _usual(values: Array) -> float:
+    sizes = abs(values[np.isfinite(values)])
+    return max(float(np.percentile(sizes, _USUAL)), 1e-3) if len(sizes) else 1.0
+
+
+def _over_time(outcome: Outcome, values: Array) -> Array:
+    return Envelope.of(outcome.duration, outcome.track.times, values).outline()
+
+
+def _distances(outcome: Outcome, errors: Array) -> Array:
     return _over_time(outcome, np.hypot(errors[:, 0], errors[:, 1]))
 
 
-def _three_sigma(outcome: Outcome, axis: int) -> Envelope:
-    sigmas = np.sqrt(outcome.track.variances(axis))
-    return _over_time(outcome, 3 * _AXES[axis][2] * sigmas)
-
-
-def _stripes(plot: Plot, times: Array, colour: str) -> str:
-    ends = [plot.pixels(np.column_stack([times, np.full(len(times), y)])) for y in (0, 1)]
-    return svg.segments(np.hstack(ends), stroke=colour, stroke_width=2.5)
+def _three_sigma(outcome: Outcome, axis: int) -> Array:
+    bounds: Array = 3 * _AXES[axis][2] * np.sqrt(outcome.track.variances(axis))
+    return bounds

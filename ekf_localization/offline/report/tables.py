@@ -11,29 +11,29 @@ from ekf_localization.core.maps.landmark_map import Wall
 from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.offline.analysis.feature_names import place_of
 from ekf_localization.offline.analysis.outcome import Outcome
-from ekf_localization.offline.analysis.scoring import Score
-from ekf_localization.offline.report.markup import table, tag
+from ekf_localization.offline.analysis.scoring import Accuracy, Score
+from ekf_localization.offline.drawing.markup import shortened, table, tag
 
 _MOST_LANDMARKS = 25
 _MOST_IDS = 12
-_LONGEST_NAME = 60
 
 
-def accuracy_table(score: Score) -> str:
+def accuracy_table(score: Score, while_tracking: Accuracy | None) -> str:
+    accuracies = {
+        "While tracking": while_tracking,
+        "Every pose, lost and misleading ones too": score.estimate,
+        "Odometry alone": score.odometry,
+    }
     rows = [
         (name, *(f"{value:.3f} m" for value in each[:3]), f"{math.degrees(each.yaw_rmse):.2f}°")
-        for name, each in (("Estimate", score.estimate), ("Odometry alone", score.odometry))
+        for name, each in accuracies.items()
         if each is not None
     ]
     return table(("", "RMSE", "Median", "Largest", "Heading RMSE"), rows, range(1, 5))
 
 
-def detection_total(outcome: Outcome) -> int:
-    return sum(outcome.counts.get(name, 0) for name in DETECTION_OUTCOMES)
-
-
 def count_tables(outcome: Outcome) -> Iterator[str]:
-    counts, total = outcome.counts, max(detection_total(outcome), 1)
+    counts, total = outcome.counts, max(outcome.detection_total(), 1)
     rows = [
         (f"{counts[name]:,}", f"{counts[name] / total:.1%}", name, meaning)
         for name, meaning in DETECTION_OUTCOMES.items()
@@ -58,7 +58,7 @@ def landmark_table(outcome: Outcome) -> Iterator[str]:
     means, rows = log.mean_residuals(), []
     for index in shown.tolist():
         feature = outcome.landmark_map.features[index]
-        name = "no id" if feature.id is None else str(feature.id)[:_LONGEST_NAME]
+        name = "no id" if feature.id is None else shortened(str(feature.id))
         rows.append(
             (
                 f"wall, {name}" if isinstance(feature, Wall) else name,

@@ -19,7 +19,8 @@ from ekf_localization.ros.runtime.spinning import executor_for, ros_context
 from ekf_localization.sim.scenario_file import load_scenario, scenario_map_path
 
 
-def run_live(scenario_name: str, seed: int, bag: BagWriter, say: Callable[[str], None]) -> None:
+def run_live(scenario_name: str, seed: int, bag: BagWriter, say: Callable[[str], None]) -> int:
+    """Returns the number of poses that the localizer published."""
     scenario = load_scenario(scenario_name)
     nodes: dict[str, dict[str, object]] = {
         "simulator": {"scenario": scenario_name, "seed": seed},
@@ -48,3 +49,4 @@ def run_live(scenario_name: str, seed: int, bag: BagWriter, say: Callable[[str],
         commentary = Commentary(scenario, say)
         conductor.run(commentary)
         commentary.conclude()
+        return commentary.poses
