@@ -112,6 +112,8 @@ def _landmark_line(landmark: Landmark) -> str:
     fields = [f"x: {spell_number(landmark.x)}", f"y: {spell_number(landmark.y)}"]
     if landmark.z is not None:
         fields.append(f"z: {spell_number(landmark.z)}")
+    if landmark.orientation is not None:
+        fields.append(f"orientation: [{', '.join(map(spell_number, landmark.orientation))}]")
     if landmark.radius:
         fields.append(f"radius: {spell_number(landmark.radius)}")
     if landmark.type is not None:

@@ -13,6 +13,7 @@ from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
+from ekf_localization.core.rotation import Quaternion, unit
 
 _LIDAR_TYPES = ("pole", "reflector")
 # A few beams give a pole's radius no better than this: in metres, plus a share of it.
@@ -21,7 +22,11 @@ _RADIUS_TOLERANCE, _RADIUS_TOLERANCE_SHARE = 0.03, 0.5
 
 @dataclass(frozen=True, slots=True)
 class Landmark:
-    """A point in the map, in metres. An integer id is kept as its text."""
+    """A point in the map, in metres. An integer id is kept as its text.
+
+    A tag's `orientation` is the quaternion (x, y, z, w) of its frame in the map, with x to the
+    right, y up and z out of the face, as a viewer sees it.
+    """
 
     x: float
     y: float
@@ -30,10 +35,13 @@ class Landmark:
     radius: float = 0.0
     type: str | None = None
     sigma: float = 0.0
+    orientation: Quaternion | None = None
 
     def __post_init__(self) -> None:
         if self.id is not None and not isinstance(self.id, str):
             object.__setattr__(self, "id", str(self.id))
+        if self.orientation is not None:
+            object.__setattr__(self, "orientation", unit(self.orientation) or self.orientation)
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,6 +156,8 @@ def _check_wall(wall: Wall, index: int) -> None:
 
 
 def _check(landmark: Landmark, index: int) -> None:
+    if landmark.orientation is not None and unit(landmark.orientation) is None:
+        raise MapError(f"landmark {index + 1} needs a unit quaternion as orientation: {landmark}")
     placed = all(
         abs(value) <= MAX_COORDINATE for value in (landmark.x, landmark.y, landmark.z or 0)
     )

@@ -13,6 +13,7 @@ from ekf_localization.core.measurement.range_bearing import RangeBearing
 from ekf_localization.core.measurement.range_only import RangeOnly
 from ekf_localization.core.measurement.reading import MAX_RANGE
 from ekf_localization.core.measurement.steep_point import STEEP, SteepPoint
+from ekf_localization.core.rotation import Quaternion
 from ekf_localization.core.settings.definitions import DetectorSettings
 
 MAX_DETECTIONS = 10_000
@@ -28,6 +29,8 @@ class Detection:
 
     A sensor that measures only one of range and bearing leaves the other None. One that sees
     in three dimensions gives the level range, and as `rise` how far the landmark is above it.
+    A tag's `orientation` is the quaternion (x, y, z, w) of its frame, with the axes that a
+    `Landmark` has, in that level frame: x where the bearing is zero, and z up.
     """
 
     range: float | None
@@ -37,6 +40,7 @@ class Detection:
     range_sigma: float | None = None
     bearing_sigma: float | None = None
     rise: float = 0.0
+    orientation: Quaternion | None = None
 
 
 def reading_of(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.settings.axis_names import AUTO, AXIS_NAMES, NO_AXES
 from ekf_localization.core.settings.table import setting, table_of
 
 
@@ -59,6 +60,12 @@ class DetectorSettings:
     )
     use_ids: bool = setting(True, "Whether the detector's ids are those of the map.")
     use_marker_ids: bool = setting(False, "Whether a MarkerArray's ids are those of the map.")
+    tag_axes: str = setting(
+        AUTO,
+        "Where the detector's x, y and z point on a tag, as its viewer sees them. `auto`: as is "
+        "usual for the message type. `none`: orientations are ignored.",
+        choices=(AUTO, NO_AXES, *AXIS_NAMES),
+    )
     sensor_frame_id: str = setting("", "Replaces the frame named in the detections' header.")
     mount_x: float | None = _mount(
         "x", "m", "The sensor ahead of the base. Setting any `sensor_mount` value replaces TF."
@@ -277,6 +284,7 @@ _NOT_FOR_SCANNER = (
     "landmark_",
     "measurement",
     "use_",
+    "tag_axes",
     *(f"calibration.{t}" for t in _CAMERA_TERMS),
 )
 SCANNER_SETTINGS = {

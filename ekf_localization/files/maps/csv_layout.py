@@ -18,7 +18,7 @@ _METRES = re.compile(r"\s*(\(m\)|\[m\]|_m)$")
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?\d*,\d+([eE][-+]?\d+)?")
 _FILLED_ROW = re.compile(r"\w.*")
 _SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
-_NUMBER_COLUMNS = ("x", "y", "z", "radius", "sigma")
+_NUMBER_COLUMNS = ("x", "y", "z", "radius", "sigma", "facing")
 
 
 def csv_entries(text: str, source: Source, notes: list[str]) -> Iterator[Entry]:

@@ -14,10 +14,11 @@ from ekf_localization.files.maps.fields import (
     optional_text,
     point,
 )
+from ekf_localization.files.maps.orientation import ORIENTATION_KEYS, orientation_of
 from ekf_localization.files.text_file import excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Sequence
 
-LANDMARK_KEYS = ("id", "x", "y", "z", "position", "radius", "type", "sigma")
+LANDMARK_KEYS = ("id", "x", "y", "z", "position", "radius", "type", "sigma", *ORIENTATION_KEYS)
 _WALL_KEYS = ("id", "from", "to", "side", "sigma")
 _OTHER_ID_KEYS = ("marker_id", "tag_id", "landmark_id", "name")
 
@@ -75,7 +76,8 @@ def _landmark(key: str | None, node: Node, ignored: Ignored) -> Landmark:
         x, y, z = point(fields["position"], "position", ignored)
     kind = optional_text(fields, "type")
     radius, sigma = _size(fields, "radius"), _size(fields, "sigma")
-    return Landmark(x, y, _id(key, fields), z, radius, kind and sys.intern(kind), sigma)
+    turn = orientation_of(fields, ignored)
+    return Landmark(x, y, _id(key, fields), z, radius, kind and sys.intern(kind), sigma, turn)
 
 
 def _wall_end(

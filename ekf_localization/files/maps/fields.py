@@ -18,11 +18,11 @@ class Ignored:
 
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
-        self._first: dict[str, tuple[Node, Collection[str]]] = {}
+        self._first: dict[str, tuple[Node, Collection[str], str]] = {}
 
-    def add(self, key: str, node: Node, known: Collection[str]) -> None:
+    def add(self, key: str, node: Node, known: Collection[str], why: str = "") -> None:
         self._counts[key] += 1
-        self._first.setdefault(key, (node, known))
+        self._first.setdefault(key, (node, known, why))
 
     def add_others(self, fields: dict[str, Node], known: Collection[str]) -> None:
         for key, node in fields.items():
@@ -35,16 +35,18 @@ class Ignored:
     def notes(self) -> list[str]:
         notes = [self._note(key) for key in list(self._first)[:_MOST_NOTES]]
         if len(self._first) > _MOST_NOTES:
-            node, _ = next(iter(self._first.values()))
+            node, *_ = next(iter(self._first.values()))
             more = len(self._first) - _MOST_NOTES
             notes.append(f"{node.source.place()}: {more} more keys are ignored")
         return notes
 
     def _note(self, key: str) -> str:
-        node, known = self._first[key]
+        node, known, why = self._first[key]
         note = f"{node.source.place(node.line)}: {excerpt(key)} is ignored"
         if self._counts[key] > 1:
             note += f" ({self._counts[key]} times)"
+        if why:
+            return f"{note}: {why}"
         nearest = difflib.get_close_matches(key[:40], known, n=1, cutoff=0.7)
         return f"{note}; did you mean {nearest[0]}?" if nearest else note
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ekf_localization.files.maps.features import LANDMARK_KEYS, Entry
 from ekf_localization.files.maps.fields import Ignored, fields_of
+from ekf_localization.files.maps.orientation import ORIENTATION_KEYS
 from ekf_localization.files.text_file import excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Sequence
 
@@ -34,7 +35,7 @@ def parallel_entries(mapping: Mapping, ignored: Ignored) -> Iterator[Entry]:
                     "the lists must be equally long"
                 )
             columns[key] = node.items
-        elif key in ("radius", "type", "sigma"):
+        elif key in ("radius", "type", "sigma", *ORIENTATION_KEYS):
             columns[key] = [node] * count
         elif key in LANDMARK_KEYS:
             raise node.error(f"{key} must be a list like x, not {node.describe()}")

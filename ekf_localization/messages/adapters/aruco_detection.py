@@ -7,17 +7,16 @@ from typing import Any
 from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import (
     Batch,
-    Point,
     batch_of,
     check_count,
     named,
     numbered,
+    tag_at,
 )
-from ekf_localization.messages.tf.transform import vector_of
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     check_count(len(message.markers) + len(message.boards))
-    markers = [Point(vector_of(m.pose.position), numbered(m.marker_id)) for m in message.markers]
-    boards = [Point(vector_of(b.pose.position), named(b.board_name)) for b in message.boards]
+    markers = [tag_at(m.pose, numbered(m.marker_id)) for m in message.markers]
+    boards = [tag_at(b.pose, named(b.board_name)) for b in message.boards]
     return [batch_of(message.header, [*markers, *boards])]

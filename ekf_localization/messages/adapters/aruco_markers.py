@@ -6,8 +6,13 @@ from typing import Any
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
-from ekf_localization.messages.tf.transform import vector_of
+from ekf_localization.messages.detections.batch import (
+    Batch,
+    batch_of,
+    check_count,
+    numbered,
+    tag_at,
+)
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:
@@ -16,4 +21,4 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     if len(ids) != len(poses):
         raise MessageError(f"{len(ids)} marker_ids for {len(poses)} poses")
     pairs = zip(ids, poses, strict=True)
-    return [batch_of(message.header, [Point(vector_of(p.position), numbered(i)) for i, p in pairs])]
+    return [batch_of(message.header, [tag_at(p, numbered(i)) for i, p in pairs])]

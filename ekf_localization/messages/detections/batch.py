@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.measurement.detection import MAX_DETECTIONS, Detection
+from ekf_localization.core.rotation import NO_ROTATION, Quaternion, Vector, unit
+from ekf_localization.core.settings.axis_names import STANDARD_AXES
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
-from ekf_localization.messages.tf.transform import Transform, Vector
+from ekf_localization.messages.tf.transform import Transform, vector_of
 
 
 class Point(NamedTuple):
@@ -17,6 +19,7 @@ class Point(NamedTuple):
     range_sigma: float | None = None
     bearing_sigma: float | None = None
     covariance: tuple[Vector, ...] | None = None  # of the position, row by row
+    orientation: Quaternion | None = None  # with the detector's own axes
 
 
 class Batch(NamedTuple):
@@ -27,6 +30,8 @@ class Batch(NamedTuple):
     items: list[Detection | Point]
     # Where the message itself says the sensor is on the robot.
     base_from_sensor: Transform | None = None
+    # The axes that this type of detector gives a tag, unless `tag_axes` says otherwise.
+    axes: str = STANDARD_AXES
 
 
 class TooManyDetections(MessageError):
@@ -35,6 +40,20 @@ class TooManyDetections(MessageError):
 
 def batch_of(header: Any, items: list[Detection | Point]) -> Batch:
     return Batch(stamp_of(header), frame_name(header.frame_id), items)
+
+
+def tag_at(pose: Any, identity: str | None) -> Point:
+    """From a Pose or a Transform message."""
+    is_pose = hasattr(pose, "position")
+    position = pose.position if is_pose else pose.translation
+    rotation = pose.orientation if is_pose else pose.rotation
+    turn = measured((rotation.x, rotation.y, rotation.z, rotation.w))
+    return Point(vector_of(position), identity, orientation=turn)
+
+
+def measured(rotation: Quaternion) -> Quaternion | None:
+    """None for what publishers leave where they have no orientation: zeros, NaN or no rotation."""
+    return None if rotation[:3] == NO_ROTATION[:3] else unit(rotation)
 
 
 def check_count(count: int) -> None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.rotation import product
+from ekf_localization.core.settings.axis_names import AUTO
 from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Batch, Point
 from ekf_localization.messages.detections.levelling import configured_mount, level_at, range_only
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.message_filter import MessageFilter
 from ekf_localization.messages.tf.frames import Frames
-from ekf_localization.messages.tf.transform import IDENTITY
+from ekf_localization.messages.tf.transform import IDENTITY, Transform
 
 
 class DetectionIntake:
@@ -66,16 +68,15 @@ class DetectionIntake:
                 return False
             if in_odom:
                 items = [
-                    each._replace(position=base_from_sensor.apply(each.position), covariance=None)
-                    for each in items
-                    if isinstance(each, Point)
+                    _moved(each, base_from_sensor) for each in items if isinstance(each, Point)
                 ]
                 base_from_sensor = IDENTITY
         level = level_at(base_from_sensor)
-        convert = range_only if detector.measurement == "range" else level.detection
+        axes = batch.axes if detector.tag_axes == AUTO else detector.tag_axes
+        is_radio = detector.measurement == "range"
         self._localizer.add_detections(
             batch.stamp,
-            [convert(item) for item in items],
+            [range_only(item) if is_radio else level.detection(item, axes) for item in items],
             mount=level.mount,
             height=level.height,
             detector=detector.name,
@@ -90,3 +91,10 @@ class DetectionIntake:
             f"frame, such as {self._frames.base!r}",
             len(batch.items),
         )
+
+
+def _moved(point: Point, transform: Transform) -> Point:
+    turn = point.orientation and product(transform.rotation, point.orientation)
+    return point._replace(
+        position=transform.apply(point.position), covariance=None, orientation=turn
+    )

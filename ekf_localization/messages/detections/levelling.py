@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.measurement.tag_axes import to_standard
+from ekf_localization.core.rotation import Vector, product
+from ekf_localization.core.settings.axis_names import NO_AXES, STANDARD_AXES
 from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.detections.batch import Point
-from ekf_localization.messages.tf.transform import Transform, Vector
+from ekf_localization.messages.tf.transform import Transform
 
 # A frame whose y axis points down this steeply is a camera's optical frame, looking along z.
 _OPTICAL_TILT = 0.5
@@ -27,9 +30,9 @@ class Level(NamedTuple):
     is_upright: bool
     is_optical: bool
 
-    def detection(self, item: Detection | Point) -> Detection:
+    def detection(self, item: Detection | Point, axes: str = STANDARD_AXES) -> Detection:
         if isinstance(item, Point):
-            return self._from_point(item)
+            return self._from_point(item, axes)
         # In an optical frame the xy plane stands upright, so a bearing can only mean the usual.
         if self.is_upright or self.is_optical or item.bearing is None:
             return item
@@ -39,7 +42,7 @@ class Level(NamedTuple):
         distance = None if item.range is None else item.range * math.hypot(x, y)
         return dataclasses.replace(item, range=distance, bearing=math.atan2(y, x))
 
-    def _from_point(self, point: Point) -> Detection:
+    def _from_point(self, point: Point, axes: str) -> Detection:
         x, y, rise = self.level_from_sensor.rotate(point.position)
         distance, range_sigma, bearing_sigma = (
             math.hypot(x, y),
@@ -50,6 +53,10 @@ class Level(NamedTuple):
             ux, uy = x / distance, y / distance
             range_sigma = self._sigma_along((ux, uy, 0.0), point.covariance)
             bearing_sigma = self._sigma_along((-uy, ux, 0.0), point.covariance) / distance
+        orientation = None
+        if point.orientation is not None and axes != NO_AXES:
+            standard = to_standard(point.orientation, axes)
+            orientation = product(self.level_from_sensor.rotation, standard)
         return Detection(
             distance,
             # Detectors give the origin for a pose that they could not work out.
@@ -58,6 +65,7 @@ class Level(NamedTuple):
             range_sigma=range_sigma,
             bearing_sigma=bearing_sigma,
             rise=rise,
+            orientation=orientation,
         )
 
     def _sigma_along(self, direction: Vector, covariance: tuple[Vector, ...]) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings.definitions import DetectorSettings
 from ekf_localization.messages.adapters.registry import TAG_FRAMES, supported_type
-from ekf_localization.messages.detections.batch import Batch, Point
+from ekf_localization.messages.detections.batch import Batch, Point, measured
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform_tree import Link
 
@@ -59,5 +59,7 @@ def tag_batches(links: Iterable[Link]) -> list[Batch]:
     batches: dict[tuple[int, str], Batch] = {}
     for parent, child, stamp, transform in links:
         batch = batches.setdefault((stamp, parent), Batch(stamp, parent, []))
-        batch.items.append(Point(transform.translation, child))
+        batch.items.append(
+            Point(transform.translation, child, orientation=measured(transform.rotation))
+        )
     return list(batches.values())

@@ -7,9 +7,14 @@ from typing import Any, NamedTuple
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.geometry import Pose
-
-Vector = tuple[float, float, float]
-Quaternion = tuple[float, float, float, float]  # x, y, z, w
+from ekf_localization.core.rotation import (
+    Quaternion,
+    Vector,
+    conjugate,
+    from_euler,
+    product,
+    rotate,
+)
 
 
 class Transform(NamedTuple):
@@ -20,10 +25,7 @@ class Transform(NamedTuple):
     def from_euler(
         cls, x: float, y: float, z: float, roll: float, pitch: float, yaw: float
     ) -> Transform:
-        about_x = (math.sin(roll / 2), 0.0, 0.0, math.cos(roll / 2))
-        about_y = (0.0, math.sin(pitch / 2), 0.0, math.cos(pitch / 2))
-        about_z = (0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2))
-        return cls((x, y, z), _product(about_z, _product(about_y, about_x)))
+        return cls((x, y, z), from_euler(roll, pitch, yaw))
 
     @classmethod
     def from_parts(cls, translation: Any, rotation: Any) -> Transform:
@@ -34,14 +36,7 @@ class Transform(NamedTuple):
         return cls(place, quaternion_of(rotation))
 
     def rotate(self, vector: Vector) -> Vector:
-        x, y, z, w = self.rotation
-        vx, vy, vz = vector
-        tx, ty, tz = 2 * (y * vz - z * vy), 2 * (z * vx - x * vz), 2 * (x * vy - y * vx)
-        return (
-            vx + w * tx + y * tz - z * ty,
-            vy + w * ty + z * tx - x * tz,
-            vz + w * tz + x * ty - y * tx,
-        )
+        return rotate(self.rotation, vector)
 
     def apply(self, point: Vector) -> Vector:
         (x, y, z), (dx, dy, dz) = self.rotate(point), self.translation
@@ -50,12 +45,11 @@ class Transform(NamedTuple):
     def then(self, b_from_c: Transform) -> Transform:
         """`a_from_c`, where this is `a_from_b`."""
         return Transform(
-            self.apply(b_from_c.translation), _product(self.rotation, b_from_c.rotation)
+            self.apply(b_from_c.translation), product(self.rotation, b_from_c.rotation)
         )
 
     def inverse(self) -> Transform:
-        x, y, z, w = self.rotation
-        back = Transform(rotation=(-x, -y, -z, w))
+        back = Transform(rotation=conjugate(self.rotation))
         tx, ty, tz = back.rotate(self.translation)
         return Transform((-tx, -ty, -tz), back.rotation)
 
@@ -64,13 +58,13 @@ class Transform(NamedTuple):
         x, y, z = (
             a + share * (b - a) for a, b in zip(self.translation, other.translation, strict=True)
         )
-        *axis, w = _product(self.inverse().rotation, other.rotation)
+        *axis, w = product(self.inverse().rotation, other.rotation)
         sine = math.hypot(*axis)
         if sine < 1e-12:
             return Transform((x, y, z), self.rotation)
         half = share * math.copysign(math.atan2(sine, abs(w)), w)
         ax, ay, az = (each * math.sin(half) / sine for each in axis)
-        return Transform((x, y, z), _product(self.rotation, (ax, ay, az, math.cos(half))))
+        return Transform((x, y, z), product(self.rotation, (ax, ay, az, math.cos(half))))
 
     def flattened(self) -> Pose:
         return Pose(self.translation[0], self.translation[1], yaw_of(self.rotation))
@@ -95,14 +89,3 @@ def quaternion_of(message: Any) -> Quaternion:
 def yaw_of(rotation: Quaternion) -> float:
     x, y, z, w = rotation
     return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-
-
-def _product(a: Quaternion, b: Quaternion) -> Quaternion:
-    ax, ay, az, aw = a
-    bx, by, bz, bw = b
-    return (
-        aw * bx + ax * bw + ay * bz - az * by,
-        aw * by - ax * bz + ay * bw + az * bx,
-        aw * bz + ax * by - ay * bx + az * bw,
-        aw * bw - ax * bx - ay * by - az * bz,
-    )

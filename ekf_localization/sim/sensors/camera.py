@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ekf_localization.messages.tf.transform import Vector
+from ekf_localization.core.rotation import Vector
 from ekf_localization.sim.sensors.model import SensorModel
 
 

@@ -8,7 +8,8 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from ekf_localization.core.measurement.detection import Detection
-from ekf_localization.messages.tf.transform import Transform, Vector
+from ekf_localization.core.rotation import Vector
+from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.sim.scenario import SensorSpec
 
 # A range and a bearing, a range alone, or a point in the sensor's frame. None has an id yet.

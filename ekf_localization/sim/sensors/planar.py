@@ -6,7 +6,7 @@ import cmath
 import math
 
 from ekf_localization.core.measurement.detection import Detection
-from ekf_localization.messages.tf.transform import Vector
+from ekf_localization.core.rotation import Vector
 from ekf_localization.sim.sensors.model import SensorModel
 
 
