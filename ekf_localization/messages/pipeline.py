@@ -10,7 +10,12 @@ from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.settings.definitions import DetectorSettings, Settings
-from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
+from ekf_localization.messages.adapters.registry import (
+    APRILTAGS,
+    adapter_for,
+    has_poses,
+    supported_type,
+)
 from ekf_localization.messages.detections.batch import Batch, TooManyDetections
 from ekf_localization.messages.detections.intake import DetectionIntake
 from ekf_localization.messages.detections.tag_frames import TagReaders, tag_batches
@@ -125,9 +130,12 @@ class Pipeline:
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
         source = self.localizer.settings.detector(detector)
-        if supported_type(type_name) == TAG_FRAMES:
-            self.read_tags_for(source.name)
-            return
+        if supported_type(type_name) == APRILTAGS:
+            if has_poses(message) is False:
+                self.read_tags_for(source.name)
+            if not has_poses(message):
+                return
+            self._tags.names.discard(source.name)
         self._tags.by_default, self.scans.has_detector = False, True
         try:
             batches = adapter_for(type_name)(message, source)

@@ -20,7 +20,8 @@ SIGNATURES = [
     "set_pose(pose, covariance=None)",
     "relocalize()",
     "Pose(x=0.0, y=0.0, yaw=0.0)",
-    "Detection(range, bearing, id=None, *, range_sigma=None, bearing_sigma=None, rise=0.0, orientation=None)",
+    "Detection(range, bearing, id=None, *, range_sigma=None, bearing_sigma=None, rise=0.0, "
+    "orientation=None)",
     "Landmark(x, y, id=None, z=None, radius=0.0, type=None, sigma=0.0, orientation=None)",
     "LandmarkMap(landmarks=(), *, frame_id=None)",
     "load_map(path, *, apply_origin_yaw=False)",

@@ -25,6 +25,13 @@ CARTOGRAPHER = "cartographer_ros_msgs/msg/LandmarkList"
 VISION = "vision_msgs/msg/Detection3DArray"
 POSES = "geometry_msgs/msg/PoseArray"
 MARKERS = "visualization_msgs/msg/MarkerArray"
+PAL = "aruco_msgs/msg/MarkerArray"
+FIDUCIALS = "fiducial_msgs/msg/FiducialTransformArray"
+ISAAC = "isaac_ros_apriltag_interfaces/msg/AprilTagDetectionArray"
+ADLINK = "apriltag_msgs/msg/AprilTagDetectionArray"
+RTABMAP = "rtabmap_msgs/msg/LandmarkDetections"
+BOXES = "vision_msgs/msg/Detection2DArray"
+RANGE = "sensor_msgs/msg/Range"
 ODOMETRY = "nav_msgs/msg/Odometry"
 TF = "tf2_msgs/msg/TFMessage"
 INITIAL_POSE = "geometry_msgs/msg/PoseWithCovarianceStamped"
@@ -67,7 +74,7 @@ def link(seconds, parent, child, **place):
     return {
         "header": header(seconds, parent),
         "child_frame_id": child,
-        "transform": {"translation": parts["position"], "rotation": parts["orientation"]},
+        "transform": _moved(parts),
     }
 
 
@@ -91,14 +98,15 @@ def cloud(seconds, frame, layout, rows, **changes):
 
 
 def detections(type_name, seconds, frame, points):
-    """The fields of any detector's message that gives these (id, x, y, z)."""
+    """The fields of any detector's message that gives these (id, x, y, z[, roll, pitch, yaw])."""
     head = {"header": header(seconds, frame)}
     placed = [(name, pose(*place)) for name, *place in points]
-    polar = [(name, math.hypot(x, y), math.atan2(y, x), z) for name, x, y, z in points]
+    polar = [(name, math.hypot(x, y), math.atan2(y, x), z) for name, x, y, z, *_ in points]
     if type_name == CLOUD:
         return cloud(seconds, frame, [("id", "i4"), *((axis, "f8") for axis in "xyz")], points)
     if type_name == MARKERS:
         return {"markers": [{**head, "type": 3, "id": i, "pose": p} for i, p in placed]}
+    stamped = [{"id": i, "pose": {"pose": {"pose": p}}} for i, p in placed]
     cartographer = "tracking_from_landmark_transform"
     return (
         head
@@ -115,8 +123,29 @@ def detections(type_name, seconds, frame, points):
             CARTOGRAPHER: {"landmarks": [{"id": str(i), cartographer: p} for i, p in placed]},
             VISION: {"detections": [{"id": str(i), "bbox": {"center": p}} for i, p in placed]},
             POSES: {"poses": [p for _, p in placed]},
+            PAL: {"markers": [{**head, "id": i, "pose": {"pose": p}} for i, p in placed]},
+            FIDUCIALS: {
+                "transforms": [{"fiducial_id": i, "transform": _moved(p)} for i, p in placed]
+            },
+            ISAAC: {"detections": stamped},
+            ADLINK: {"detections": stamped},
+            RTABMAP: {"landmarks": [{**head, "id": i, "pose": {"pose": p}} for i, p in placed]},
+            BOXES: {
+                "detections": [
+                    {"results": [{"hypothesis": {"class_id": str(i)}, "pose": {"pose": p}}]}
+                    for i, p in placed
+                ]
+            },
         }[type_name]
     )
+
+
+def _moved(parts):
+    return {"translation": parts["position"], "rotation": parts["orientation"]}
+
+
+def radio_range(seconds, anchor, distance, **limits):
+    return {"header": header(seconds, anchor), "range": distance, **limits}
 
 
 def seen_from(x=0.0, y=0.0, yaw=0.0):

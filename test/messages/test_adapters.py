@@ -13,6 +13,7 @@ from ekf_localization.core.measurement.detection import MAX_DETECTIONS
 from ekf_localization.messages.adapters.registry import ADAPTERS, supported_type
 
 POLAR = [("range", "f4"), ("bearing", "f4"), ("id", "i4")]
+OF_POINTS = [each for each in ADAPTERS if each != s.RANGE]
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def rig():
     return rig
 
 
-@pytest.mark.parametrize("type_name", ADAPTERS)
+@pytest.mark.parametrize("type_name", OF_POINTS)
 def test_every_type_gives_the_point_from_its_mount_and_keeps_id_zero(rig, type_name):
     rig.mount("base_link", "sensor", x=0.5, z=0.3, yaw=math.pi / 2)
     rig.see(10, "sensor", [(0, 1.0, -1.5, 0.7)], type_name)
@@ -31,13 +32,13 @@ def test_every_type_gives_the_point_from_its_mount_and_keeps_id_zero(rig, type_n
     assert rig.counts == {"accepted": 1}
 
 
-@pytest.mark.parametrize("type_name", ADAPTERS)
+@pytest.mark.parametrize("type_name", OF_POINTS)
 def test_an_empty_message_is_no_fault(rig, type_name):
     rig.send(type_name, {})
     assert not rig.counts and not rig.notices
 
 
-@pytest.mark.parametrize("type_name", ADAPTERS)
+@pytest.mark.parametrize("type_name", OF_POINTS)
 def test_too_many_detections_are_refused(rig, type_name, monkeypatch):
     monkeypatch.setattr("ekf_localization.messages.detections.batch.MAX_DETECTIONS", 3)
     rig.see(10, "base_link", s.seen_from(), type_name)
@@ -185,3 +186,61 @@ def test_markers_skip_deletions_labels_and_rays_and_unfold_lists():
     rig.send(s.MARKERS, {"markers": [{"header": s.header(10, "base_link"), **m} for m in markers]})
     assert rig.points == pytest.approx(np.array([[3, -2], [2, 1]]))
     assert [each.id for each in rig.readings] == ["1", None] and not rig.warnings
+
+
+def stamped_apart(type_name, points, nanoseconds):
+    fields = s.detections(type_name, 10, "base_link", points)
+    (items,) = (each for each in fields.values() if isinstance(each, list))
+    for place, item in enumerate(items):
+        item["header"] = s.header(10 + place * nanoseconds / 1e9, "base_link")
+    return fields
+
+
+@pytest.mark.parametrize("type_name", [s.MARKERS, s.VISION, s.PAL, s.RTABMAP, s.BOXES])
+@pytest.mark.parametrize(("nanoseconds", "sizes"), [(40_000, [4]), (30_000_000, [1, 1, 1, 1])])
+def test_items_stamped_microseconds_apart_are_one_view(rig, type_name, nanoseconds, sizes):
+    views = []
+    rig.localizer.reporter.view_listeners.append(lambda report: views.append(report.view))
+    rig.send(type_name, stamped_apart(type_name, s.seen_from(), nanoseconds))
+    rig.drive(10.2)
+    assert [len(each.readings) for each in views] == sizes and views[0].stamp == s.stamp(10)
+
+
+def test_items_stamped_apart_do_not_slip_past_the_limit_of_a_view(rig):
+    rig.send(s.MARKERS, stamped_apart(s.MARKERS, [(0, 9, 9, 0)] * 300, 100_000))
+    assert rig.counts["surplus"] == 300 - 256
+
+
+@pytest.mark.parametrize("anchor", ["1", "anchor_1", "/uwb/anchor1", "uwb_anchor_01", "0x1"])
+def test_a_range_names_its_anchor_by_its_frame(rig, anchor):
+    rig.send(s.RANGE, s.radio_range(10, anchor, math.hypot(3, 2)))
+    assert rig.counts == {"accepted": 1} and rig.mounts == [(0, 0, 0)]
+
+
+def test_a_radio_is_placed_by_its_parameters():
+    rig = s.Rig({"sensor_frame_id": "uwb"})
+    rig.drive(10)
+    rig.mount("base_link", "uwb", x=-1, z=0.4)
+    rig.send(s.RANGE, s.radio_range(10, "anchor_1", math.hypot(4, 2)))
+    assert rig.mounts == [(-1, 0, 0)] and rig.readings[0].height == 0.4
+
+
+@pytest.mark.parametrize("distance", [0.05, 31.0, math.inf, -math.inf])
+def test_a_range_out_of_its_limits_is_no_detection(rig, distance):
+    rig.send(s.RANGE, s.radio_range(10, "anchor_1", distance, min_range=0.1, max_range=30.0))
+    assert not rig.counts and not rig.notices
+
+
+def test_boxes_in_an_image_are_no_detections(rig):
+    box = {"results": [{"hypothesis": {"class_id": "1"}}]}
+    rig.send(s.BOXES, {"header": s.header(10, "base_link"), "detections": [box]})
+    assert not rig.counts
+
+
+def test_adlinks_poses_are_not_taken_from_tf_as_well():
+    rig = s.Rig({"landmark_type": s.ADLINK})
+    rig.drive(10)
+    rig.see(10, "base_link", [(0, 2, 1, 0)], s.ADLINK)
+    rig.see(10, "base_link", [], s.ADLINK)
+    rig.transform(s.link(10, "base_link", "tag36h11:0", x=2, y=1))
+    assert rig.counts == {"accepted": 1}

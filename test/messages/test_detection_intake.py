@@ -177,7 +177,18 @@ def test_a_point_at_the_sensor_gives_no_bearing():
     assert rig.counts == {"invalid": 1}
 
 
-@pytest.mark.parametrize("name", ["tag36h11:0", "36h11:0", "tagStandard41h12:0", "r1/tag16h5:0"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "tag36h11:0",
+        "36h11:0",
+        "tagStandard41h12:0",
+        "r1/tag16h5:0",
+        "tag_0",
+        "marker_0",
+        "r1/fiducial_0",
+    ],
+)
 def test_apriltags_come_through_tf(name):
     rig = started()
     rig.mount("base_link", "camera", **s.OPTICAL)

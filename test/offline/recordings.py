@@ -21,7 +21,6 @@ START, END = (0.5, -0.25), (0.5 + 0.02 * STEPS[-1], -0.25)
 POSE_STAMPED = "geometry_msgs/msg/PoseStamped"
 _EXTRA = DEFINITIONS | {
     "tf/msg/tfMessage": DEFINITIONS[s.TF],
-    "apriltag_msgs/msg/AprilTagDetectionArray": "std_msgs/Header header",
 }
 
 
@@ -65,10 +64,13 @@ def truth(topic="/truth", type_name=POSE_STAMPED, steps=STEPS, left=0.0):
     return each_step(topic, type_name, fields, steps)
 
 
-def write_ros2(path, rows, storage="SQLITE3", compression="NONE"):
+def write_ros2(path, rows, storage="SQLITE3", compression="NONE", definitions=()):
     writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
     writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
-    stores = {kind: typestore_for(kind, _EXTRA, {}) for kind in {row[2] for row in rows}}
+    stores = {
+        kind: typestore_for(kind, _EXTRA | dict(definitions), {})
+        for kind in {row[2] for row in rows}
+    }
     _write(writer, rows, stores, lambda store, kind, data: data)
     return next(each for each in path.iterdir() if each.name != "metadata.yaml")
 

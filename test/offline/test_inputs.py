@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from messages import samples as s
 from offline import recordings as r
@@ -88,9 +90,13 @@ def test_apriltags_on_tf_beside_a_recorded_map_to_odom(replayer, with_topic):
         return {"transforms": [*links, s.link(time, "map", "odom", x=50)]}
 
     camera = {"transforms": [s.link(0, "base_link", "camera", **s.OPTICAL)]}
-    topic = once("/detections", APRILTAGS, {}) if with_topic else []
+    topic = once("/detections", APRILTAGS, {"detections": [{"id": 1}]}) if with_topic else []
     replayer.record(
-        r.odometry(), r.each_step("/tf", s.TF, tags), once("/tf_static", s.TF, camera), topic
+        r.odometry(),
+        r.each_step("/tf", s.TF, tags),
+        once("/tf_static", s.TF, camera),
+        topic,
+        definitions={APRILTAGS.removesuffix("Array"): "string family\nint32 id"},
     )
     assert replayer.localizes()["topics"]["detections"] == ["tf"]
 
@@ -120,3 +126,46 @@ def test_a_topic_that_is_missing_or_of_the_wrong_type(replayer, setting, cause):
 def test_a_bag_with_no_odometry(replayer):
     replayer.record(r.sightings())
     assert "no messages of type nav_msgs/msg/Odometry" in replayer.refusal()
+
+
+@pytest.mark.parametrize("type_name", [s.PAL, s.FIDUCIALS, s.ISAAC, s.ADLINK, s.RTABMAP, s.BOXES])
+def test_a_tag_detector_is_found_unasked(replayer, type_name):
+    replayer.record(r.odometry(), r.sightings("/camera/tags", type_name), sonar())
+    assert replayer.localizes()["topics"]["detections"] == ["/camera/tags"]
+
+
+def test_what_rtabmap_relays_yields_to_the_detector_itself(replayer):
+    replayer.record(r.odometry(), r.sightings("/a", s.RTABMAP), r.sightings("/b", s.PAL))
+    assert replayer.localizes()["topics"]["detections"] == ["/b"]
+
+
+def sonar():
+    return once("/sonar/1", s.RANGE, s.radio_range(100, "sonar_1", 0.5))
+
+
+def ranges(topic):
+    def to(name, x, y):
+        return lambda step: s.radio_range(
+            r.time_of(step), f"anchor_{name}", math.hypot(x - r.true_x(step), y - r.START[1])
+        )
+
+    return [
+        row
+        for name, place in s.PLACES.items()
+        for row in r.each_step(topic.format(name), s.RANGE, to(name, *place))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("topic", "words"),
+    [("/uwb/range", []), ("/uwb/to_{}", []), ("/uwb/to_{}", ["--set=landmark_topic=uwb"])],
+)
+def test_ranges_on_one_topic_or_many_beside_a_sonar(replayer, topic, words):
+    replayer.record(r.odometry(), ranges(topic), sonar())
+    found = replayer.localizes(*words)["topics"]["detections"]
+    assert found == sorted({topic.format(name) for name in s.PLACES})
+
+
+def test_a_sonar_alone_is_no_detector(replayer):
+    replayer.record(r.odometry(), sonar())
+    assert "/sonar/1 has no id of the map" in replayer.refusal()

@@ -6,6 +6,7 @@ import json
 import math
 
 import pytest
+from messages import samples as s
 from support.scene import SECOND, planar, points_from, seen_from, start_at
 
 from ekf_localization.core.geometry import Pose
@@ -35,6 +36,7 @@ def one_view_in_every_type():
     header = outgoing.header(T0, "base_link")
     poses = {name: outgoing.pose(Pose(*place)) for name, place in points_from(ROBOT).items()}
     seen, posed = seen_from(ROBOT), poses.items()
+    points = [(name, x, y, 0.0) for name, (x, y) in points_from(ROBOT).items()]
     fields = {
         "landmark_msgs/msg/LandmarkArray": {
             "landmarks": [{"id": x.id, "range": x.range, "bearing": x.bearing} for x in seen]
@@ -59,6 +61,10 @@ def one_view_in_every_type():
         },
         "geometry_msgs/msg/PoseArray": {"poses": list(poses.values())},
     }
+    fields |= {
+        kind: s.detections(kind, T0 / SECOND, "base_link", points)
+        for kind in (s.PAL, s.FIDUCIALS, s.ISAAC, s.ADLINK, s.RTABMAP, s.BOXES)
+    }
     markers = [{"header": header, "id": name, "type": 2, "pose": pose} for name, pose in posed]
     return {
         **{name: {"header": header, **each} for name, each in fields.items()},
@@ -72,7 +78,7 @@ def subscribers(bench, topic):
 
 def test_every_type_is_found_and_read_at_once(bench, interfaces):
     views = one_view_in_every_type()
-    assert {*views, "sensor_msgs/msg/PointCloud2"} == set(ADAPTERS)
+    assert {*views, "sensor_msgs/msg/PointCloud2", s.RANGE} == set(ADAPTERS)
     topics = {ADAPTERS[kind]: ADAPTERS[kind] for kind in views} | {"marker_array": "markers"}
     parameters = {f"{name}.landmark_topic": topic for name, topic in topics.items()}
     parameters["detectors"] = ["cloud", *topics]
@@ -81,7 +87,7 @@ def test_every_type_is_found_and_read_at_once(bench, interfaces):
     bench.detect(T0, seen_from(ROBOT))
     jobs = json.dumps([(topics[ADAPTERS[kind]], kind, view) for kind, view in views.items()])
     bench.run(["-c", PUBLISH_ONCE, jobs, *bench.ros_arguments()], interfaces.environment())
-    values = bench.counted({"accepted": 3 * len(ADAPTERS)})
+    values = bench.counted({"accepted": 3 * (len(views) + 1)})
     assert {values[f"{ADAPTERS[kind]} detections type"] for kind in views} == set(views)
     assert planar(bench.step(T0 + TICK)) == pytest.approx(ROBOT, abs=1e-3)
     assert bench.node.count_publishers("localizer/markers") == 1
@@ -166,3 +172,27 @@ def test_tf_is_left_alone_once_nothing_needs_it(bench):
     stamps = itertools.count(T0, TICK)
     bench.detect(next(stamps), seen_from(ROBOT), "head")
     bench.until(lambda: "localizer" in subscribers(bench, "tf"))
+
+
+def test_a_detector_is_found_on_a_topic_of_its_own(bench, interfaces):
+    bench.start(start_at(*ROBOT), inputs=["odom"], environment=interfaces.environment())
+    bench.step(T0)
+    jobs = json.dumps([("marker_publisher/markers", s.PAL, one_view_in_every_type()[s.PAL])])
+    bench.run(["-c", PUBLISH_ONCE, jobs, *bench.ros_arguments()], interfaces.environment())
+    assert bench.counted({"accepted": 3})["detections type"] == s.PAL
+
+
+@pytest.mark.parametrize("parameters", [{}, {"landmark_topic": "uwb"}])
+def test_a_radio_may_have_a_topic_for_each_anchor(bench, parameters):
+    bench.start(start_at(*ROBOT) | parameters, inputs=["odom"])
+    bench.step(T0)
+    heard = {"uwb/sonar": s.radio_range(T0 / SECOND, "sonar_1", 0.4)} | {
+        f"uwb/to_{x.id}": s.radio_range(T0 / SECOND, f"anchor_{x.id}", x.range)
+        for x in seen_from(ROBOT)
+    }
+    for topic in heard:
+        bench.advertise(topic, s.RANGE)
+    for topic, fields in heard.items():
+        bench.until(bench.publishers[topic].get_subscription_count)
+        bench.tell(topic, fields)
+    assert bench.counted({"accepted": 3})["unknown_id"] == "0"

@@ -4,7 +4,8 @@ import math
 import struct
 
 import pytest
-from support.scene import SECOND, start_at
+from support import xcdr2
+from support.scene import SECOND, seen_from, start_at
 
 from ekf_localization import Detection, Pose
 from ekf_localization.messages.encoding import outgoing, wire
@@ -114,3 +115,12 @@ def test_the_node_reads_big_endian_odometry_and_outlives_a_broken_message(bench)
     bench.until(lambda: len(bench.poses) == 2)
     assert bench.poses[-1].pose.pose.position.x == pytest.approx(0.1)
     bench.logged("it is no Odometry")
+
+
+def test_the_node_reads_clouds_in_xcdr2(bench):
+    bench.start(start_at())
+    bench.step(SECOND)
+    seen = seen_from((0.0, 0.0, 0.0))[0]
+    for how in ({}, {"is_appendable": True}, {"order": ">"}):
+        bench.publishers["landmarks"].publish(xcdr2.cloud(1, seen.range, seen.bearing, **how))
+    assert bench.counted({"accepted": 3})["malformed_message"] == "0"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,11 @@ from ekf_localization.core.rotation import Quaternion, unit
 _LIDAR_TYPES = ("pole", "reflector")
 # A few beams give a pole's radius no better than this: in metres, plus a share of it.
 _RADIUS_TOLERANCE, _RADIUS_TOLERANCE_SHARE = 0.03, 0.5
+_NUMBERED = re.compile(
+    r"(.*:|(.*[/_])?(tag|marker|fiducial|anchor|beacon)_?)?"
+    r"(0x(?P<hexadecimal>[0-9a-f]{1,16})|(?P<decimal>[0-9]+))",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,7 +130,7 @@ class LandmarkMap:
         """Find landmarks by the id that a detector gives.
 
         The exact text wins. Failing that the numbers are compared, so that a detector's
-        `10` finds `010`, and its `tag36h11:10` finds `10`.
+        `10` finds `010` and `0xa`, and its `tag36h11:10` or `anchor_10` finds `10`.
         """
         exact = self._by_id.get(wanted)
         if exact is not None:
@@ -141,9 +147,12 @@ class LandmarkMap:
 
 
 def _number_in(text: str) -> str | None:
-    """The digits of `010` or `family:10`, without leading zeros."""
-    digits = text.rpartition(":")[2]
-    return (digits.lstrip("0") or "0") if digits.isascii() and digits.isdigit() else None
+    """The number in `010`, `0xa`, `family:10` or `tag_10`, in decimal without leading zeros."""
+    if (found := _NUMBERED.fullmatch(text)) is None:
+        return None
+    if found["hexadecimal"]:
+        return str(int(found["hexadecimal"], 16))
+    return found["decimal"].lstrip("0") or "0"
 
 
 def _check_wall(wall: Wall, index: int) -> None:

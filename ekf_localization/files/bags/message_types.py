@@ -14,6 +14,7 @@ from rosbags.typesys.store import Typestore
 
 from ekf_localization.files.bags.formats import expand_message
 from ekf_localization.files.bags.storage import Channel
+from ekf_localization.files.xcdr2 import Member, as_plain_cdr
 
 _IDL_SEPARATOR = re.compile(r"^=+\nIDL: .*\n", re.MULTILINE)
 
@@ -29,7 +30,10 @@ def decoder_for(channel: Channel, extra: Mapping[str, str]) -> Callable[[bytes],
     store, name = typestore_for(channel.type, extra, embedded), channel.type
     if channel.serialization == "ros1":
         return lambda data: store.deserialize_ros1(data, name)
-    return lambda data: store.deserialize_cdr(expand_message(data), name)
+    members = functools.partial(_members, store)
+    return lambda data: store.deserialize_cdr(
+        as_plain_cdr(expand_message(data), name, members), name
+    )
 
 
 def typestore_for(name: str, extra: Mapping[str, str], embedded: Mapping[str, Any]) -> Typestore:
@@ -75,3 +79,15 @@ def _field_types(fields: Any) -> Iterator[str]:
             kind, detail = detail[0]
         if kind == Nodetype.NAME:
             yield detail
+
+
+def _members(store: Typestore, name: str) -> list[Member]:
+    members = []
+    fields: Any = store.fielddefs[name][1]
+    for _, (kind, detail) in fields:
+        length = None
+        if kind in (Nodetype.ARRAY, Nodetype.SEQUENCE):
+            length = detail[1] if kind == Nodetype.ARRAY else 0
+            kind, detail = detail[0]
+        members.append(Member(detail if kind == Nodetype.NAME else detail[0], length))
+    return members

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from typing import Any
 
+from ekf_localization.core.settings.axis_names import NO_AXES
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, named
-from ekf_localization.messages.tf.transform import vector_of
+from ekf_localization.messages.detections.batch import (
+    Batch,
+    batch_of,
+    check_count,
+    named,
+    tag_at,
+)
 
 
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     # Older releases call the list `landmark`.
     entries = message.landmarks if hasattr(message, "landmarks") else message.landmark
     check_count(len(entries))
-    points = [
-        Point(vector_of(each.tracking_from_landmark_transform.position), named(each.id))
-        for each in entries
-    ]
-    return [batch_of(message.header, [*points])]
+    points = [tag_at(each.tracking_from_landmark_transform, named(each.id)) for each in entries]
+    return [batch_of(message.header, [*points])._replace(axes=NO_AXES)]

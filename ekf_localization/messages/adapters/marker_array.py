@@ -5,7 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.detections.batch import (
+    Batch,
+    Point,
+    batch_of,
+    check_count,
+    numbered,
+    views_of,
+)
 from ekf_localization.messages.tf.transform import Transform, vector_of
 
 _ADD = 0
@@ -17,11 +24,7 @@ _DECORATIONS = (4, 5, 9, 11)  # LINE_STRIP, LINE_LIST, TEXT_VIEW_FACING, TRIANGL
 def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     markers = [m for m in message.markers if m.action == _ADD and not _is_decoration(m)]
     check_count(sum(len(m.points) if m.type in _LISTS_OF_POINTS else 1 for m in markers))
-    batches: dict[tuple[int, str], Batch] = {}
-    for marker in markers:
-        batch = batch_of(marker.header, [])
-        batches.setdefault(batch[:2], batch).items.extend(_points(marker, detector))
-    return list(batches.values())
+    return views_of(batch_of(each.header, [*_points(each, detector)]) for each in markers)
 
 
 def _is_decoration(marker: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,6 +12,10 @@ from ekf_localization.core.rotation import NO_ROTATION, Quaternion, Vector, unit
 from ekf_localization.core.settings.axis_names import STANDARD_AXES
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
 from ekf_localization.messages.tf.transform import Transform, vector_of
+
+# Nanoseconds. No camera or scanner gives views this close together, but a publisher that reads
+# the clock for each item of one view does.
+_SAME_VIEW = 5_000_000
 
 
 class Point(NamedTuple):
@@ -42,6 +47,29 @@ def batch_of(header: Any, items: list[Detection | Point]) -> Batch:
     return Batch(stamp_of(header), frame_name(header.frame_id), items)
 
 
+def batch_within(outer: Any, header: Any, items: list[Detection | Point]) -> Batch:
+    """Publishers fill in an array's header, or each item's, or both."""
+    stamp, frame = stamp_of(header), frame_name(header.frame_id)
+    return Batch(stamp or stamp_of(outer), frame or frame_name(outer.frame_id), items)
+
+
+def views_of(batches: Iterable[Batch]) -> list[Batch]:
+    """Joins the parts of one message that follow closely in one frame, at their first stamp."""
+    parts = list(batches)
+    first: dict[tuple[str, int], int] = {}
+    last = None
+    for frame, stamp in sorted({(each.frame, each.stamp) for each in parts}):
+        follows = last is not None and last[0] == frame and stamp - last[1] < _SAME_VIEW
+        first[frame, stamp] = first[last] if last and follows else stamp
+        last = frame, stamp
+    views: dict[tuple[str, int], Batch] = {}
+    for part in parts:
+        stamp = first[part.frame, part.stamp]
+        view = views.setdefault((part.frame, stamp), part._replace(stamp=stamp, items=[]))
+        view.items.extend(part.items)
+    return list(views.values())
+
+
 def tag_at(pose: Any, identity: str | None) -> Point:
     """From a Pose or a Transform message."""
     is_pose = hasattr(pose, "position")
@@ -49,6 +77,13 @@ def tag_at(pose: Any, identity: str | None) -> Point:
     rotation = pose.orientation if is_pose else pose.rotation
     turn = measured((rotation.x, rotation.y, rotation.z, rotation.w))
     return Point(vector_of(position), identity, orientation=turn)
+
+
+def tag_with_covariance(stated: Any, identity: str | None) -> Point:
+    """From a PoseWithCovariance message."""
+    values = [float(value) for value in stated.covariance]
+    covariance = tuple((values[row], values[row + 1], values[row + 2]) for row in (0, 6, 12))
+    return tag_at(stated.pose, identity)._replace(covariance=covariance)
 
 
 def measured(rotation: Quaternion) -> Quaternion | None:

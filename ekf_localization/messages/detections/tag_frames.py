@@ -1,4 +1,4 @@
-"""AprilTags, which apriltag_ros gives as TF children named `FAMILY:ID`."""
+"""Tags that come as TF children, named like `tag36h11:7`, `tag_7`, `marker_7` or `fiducial_7`."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.adapters.registry import TAG_FRAMES, supported_type
-from ekf_localization.messages.detections.batch import Batch, Point, measured
+from ekf_localization.messages.adapters.registry import APRILTAGS, TAG_FRAMES, supported_type
+from ekf_localization.messages.detections.batch import Batch, Point, measured, views_of
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform_tree import Link
 
 # Every family's name ends as 36h11 does. Forks and namespaces put all sorts before that.
-_TAG = re.compile(r"\dh\d{1,3}:\d{1,9}$")
+_TAG = re.compile(r"(\dh\d{1,3}:|(^|/)(tag|marker|fiducial)_)\d{1,9}$")
 
 
 def is_tag(frame: str) -> bool:
@@ -29,7 +29,9 @@ class TagReaders:
             each.name: each.landmark_type and supported_type(each.landmark_type)
             for each in localizer.settings.detectors
         }
-        self.names = {name for name, type_name in forced.items() if type_name == TAG_FRAMES}
+        self.names = {
+            name for name, type_name in forced.items() if type_name in (TAG_FRAMES, APRILTAGS)
+        }
         # A lone detector of no stated type takes tags from TF until its own topic speaks.
         self.by_default = forced == {"": ""}
 
@@ -56,10 +58,9 @@ class TagReaders:
 
 
 def tag_batches(links: Iterable[Link]) -> list[Batch]:
-    batches: dict[tuple[int, str], Batch] = {}
-    for parent, child, stamp, transform in links:
-        batch = batches.setdefault((stamp, parent), Batch(stamp, parent, []))
-        batch.items.append(
-            Point(transform.translation, child, orientation=measured(transform.rotation))
+    return views_of(
+        Batch(
+            stamp, parent, [Point(moved.translation, child, orientation=measured(moved.rotation))]
         )
-    return list(batches.values())
+        for parent, child, stamp, moved in links
+    )

@@ -65,4 +65,57 @@ DEFINITIONS: dict[str, str] = {
     "vision_msgs/msg/BoundingBox3D": _fields(
         "geometry_msgs/Pose center", "geometry_msgs/Vector3 size"
     ),
+    "vision_msgs/msg/Detection2DArray": _fields(_HEADER, "vision_msgs/Detection2D[] detections"),
+    "vision_msgs/msg/Detection2D": _fields(
+        _HEADER,
+        "vision_msgs/ObjectHypothesisWithPose[] results",
+        "vision_msgs/BoundingBox2D bbox",
+        "string id",
+    ),
+    "vision_msgs/msg/BoundingBox2D": _fields(
+        "vision_msgs/Pose2D center", "float64 size_x", "float64 size_y"
+    ),
+    "vision_msgs/msg/Pose2D": _fields("vision_msgs/Point2D position", "float64 theta"),
+    "vision_msgs/msg/Point2D": _fields("float64 x", "float64 y"),
+    "aruco_msgs/msg/MarkerArray": _fields(_HEADER, "aruco_msgs/Marker[] markers"),
+    "aruco_msgs/msg/Marker": _fields(
+        _HEADER, "uint32 id", "geometry_msgs/PoseWithCovariance pose", "float64 confidence"
+    ),
+    "fiducial_msgs/msg/FiducialTransformArray": _fields(
+        _HEADER, "int32 image_seq", "fiducial_msgs/FiducialTransform[] transforms"
+    ),
+    "fiducial_msgs/msg/FiducialTransform": _fields(
+        "int32 fiducial_id",
+        "geometry_msgs/Transform transform",
+        "float64 image_error",
+        "float64 object_error",
+        "float64 fiducial_area",
+    ),
+    "isaac_ros_apriltag_interfaces/msg/AprilTagDetectionArray": _fields(
+        _HEADER, "isaac_ros_apriltag_interfaces/AprilTagDetection[] detections"
+    ),
+    "isaac_ros_apriltag_interfaces/msg/AprilTagDetection": _fields(
+        "string family",
+        "int32 id",
+        "geometry_msgs/Point center",
+        "geometry_msgs/Point[4] corners",
+        "geometry_msgs/PoseWithCovarianceStamped pose",
+    ),
+    # Adlink's. Of the other package of this name nothing is read.
+    "apriltag_msgs/msg/AprilTagDetectionArray": _fields(
+        _HEADER, "apriltag_msgs/AprilTagDetection[] detections"
+    ),
+    "apriltag_msgs/msg/AprilTagDetection": _fields(
+        "int32 id", "float64 size", "geometry_msgs/PoseWithCovarianceStamped pose"
+    ),
+    "rtabmap_msgs/msg/LandmarkDetections": _fields(
+        _HEADER, "rtabmap_msgs/LandmarkDetection[] landmarks"
+    ),
+    "rtabmap_msgs/msg/LandmarkDetection": _fields(
+        _HEADER,
+        "string landmark_frame_id",
+        "int32 id",
+        "float32 size",
+        "geometry_msgs/PoseWithCovariance pose",
+    ),
 }

@@ -61,7 +61,9 @@ class Outcome:
             "duration": self.duration,
             "topics": {
                 "odometry": self.inputs.odometry,
-                "detections": sorted({each.name for each in self.inputs.detections.values()}),
+                "detections": sorted(
+                    {each.name for found in self.inputs.detections.values() for each in found}
+                ),
                 "scan": self.inputs.scan,
                 **({"map": self.inputs.map} if self.inputs.map else {}),
             },

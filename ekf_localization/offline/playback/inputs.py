@@ -33,7 +33,7 @@ _LIKE_TRUTH = re.compile(r"truth|mocap|vicon|optitrack|(^|[/_])gt($|[/_])", re.I
 
 class Inputs(NamedTuple):
     odometry: str  # or the joint states, with the `wheels` model; or one of `transforms`
-    detections: dict[str, Topic]  # by detector
+    detections: dict[str, list[Topic]]  # by detector
     transforms: list[str]
     static_transforms: list[str]
     initial_poses: list[str]
@@ -55,7 +55,14 @@ def choose_inputs(
     scan = _scan(bag, settings, odometry) if scans.is_called_for else None
     # A recording of a whole navigation stack is full of clouds and markers.
     lidar_suffices = scan and scans.needs_no_detector
-    finder = DetectionTopics(bag, odometry, transforms, world, guesses=not lidar_suffices)
+    finder = DetectionTopics(
+        bag,
+        odometry,
+        transforms,
+        world,
+        pipeline.localizer.landmark_map,
+        guesses=not lidar_suffices,
+    )
     detections = finder.choose(settings.detectors)
     absent = [finder.explain_absence(x) for x in settings.detectors if x.name not in detections]
     if scans.is_called_for and not scan:

@@ -52,10 +52,11 @@ class Player:
             handlers[inputs.map] = pipeline.grids.take
         if inputs.scan:
             handlers[inputs.scan] = pipeline.on_scan
-        for detector, topic in inputs.detections.items():
-            if topic is TAGS:
+        for detector, found in inputs.detections.items():
+            if found == [TAGS]:
                 pipeline.read_tags_for(detector)
-            else:
+                continue
+            for topic in found:
                 handlers[topic.name] = partial(
                     pipeline.on_detections, type_name=topic.type, detector=detector
                 )

@@ -17,6 +17,12 @@ def is_named(topic: Topic, name: str) -> bool:
     return full == name if name.startswith("/") else full.endswith(f"/{name}")
 
 
+def is_within(topic: Topic, namespace: str) -> bool:
+    """An absolute namespace is matched from the root, and a relative one anywhere."""
+    full, part = "/" + topic.name.lstrip("/"), f"/{namespace.strip('/')}/"
+    return full.startswith(part) if namespace.startswith("/") else part in full
+
+
 def called(topics: Iterable[Topic], name: str, beside: str = "") -> list[Topic]:
     """The topics of that name: those nearest to the topic `beside`, and of them the shallowest."""
     found = nearest([each for each in topics if is_named(each, name)], beside)

@@ -111,7 +111,8 @@ def input_table(outcome: Outcome) -> str:
         ("Odometry", inputs.odometry),
         *(
             (f"Detections {name}", f"{topic.name} ({topic.type})")
-            for name, topic in inputs.detections.items()
+            for name, found in inputs.detections.items()
+            for topic in found
         ),
         *([("Scan", inputs.scan)] if inputs.scan else []),
         ("Transforms", ", ".join(inputs.transforms + inputs.static_transforms) or "none"),

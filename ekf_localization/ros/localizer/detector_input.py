@@ -6,13 +6,14 @@ from typing import Any
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for, supported_type
+from ekf_localization.messages.adapters.registry import TAG_FRAMES, adapter_for
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.detector_finder import DetectorFinder
+from ekf_localization.ros.localizer.detector_types import as_installed, installed
 from ekf_localization.ros.localizer.sensor_topics import subscribe_to_sensor
 from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.runtime.endpoints import Endpoints
-from ekf_localization.ros.runtime.message_building import message_class
 
 # DDS takes another type on a topic only once the executor has let go of the old subscription.
 _ROUNDS_TO_FREE_A_TOPIC = 2
@@ -25,15 +26,18 @@ class DetectorInput:
         self._endpoints, self._pipeline, self._tf = endpoints, pipeline, tf
         self.settings = detector
         parameter = detector.parameter("landmark_topic")
-        self.traffic = Traffic(resolved_topic(endpoints.node, detector.landmark_topic, parameter))
+        self._topic = resolved_topic(endpoints.node, detector.landmark_topic, parameter)
+        self.traffic = Traffic(self._topic)
+        self._finder = DetectorFinder(endpoints, pipeline, detector, self._on_found)
         self.type_name = ""
         # Why the topic's publishers cannot be read.
         self.refusal = ""
         self._subscription: Any = None
         self._offered: list[str] = []
+        self._was_offered = False
         self._rounds_to_wait = 0
         if detector.landmark_type:
-            self._read(supported_type(detector.landmark_type))
+            self._read(as_installed(detector.landmark_type))
 
     def discover(self) -> None:
         """Follow the graph: a detector may start late, or be replaced by another kind."""
@@ -42,14 +46,25 @@ class DetectorInput:
             return
         publishers = self._endpoints.node.get_publishers_info_by_topic(self.settings.landmark_topic)
         offered = sorted({each.topic_type for each in publishers})
+        # A detector that has once been on its own topic is waited for there.
+        if not (offered or self._was_offered or self.type_name == TAG_FRAMES):
+            self._finder.look()
+            self.refusal = (
+                "" if self._pipeline.tag_views or self.traffic.count else self._finder.refusal
+            )
         if offered == self._offered:
             return
+        self._was_offered = True
+        self._finder.stop()
+        if self.traffic.topic != self._topic:
+            self.traffic.topic = self._topic
+            self.type_name = self.type_name if self.settings.landmark_type else ""
         self._offered, self.refusal = offered, ""
         if self.type_name in offered or self.settings.landmark_type == TAG_FRAMES:
             return
         for type_name in offered:
             try:
-                self._switch_to(supported_type(type_name))
+                self._switch_to(as_installed(type_name))
             except SettingsError as error:
                 self.refusal = f"{self.traffic.topic}: {error}"
             else:
@@ -77,7 +92,7 @@ class DetectorInput:
             adapter_for(type_name)  # Imported now, and not while the first message waits.
             self._subscription = subscribe_to_sensor(
                 self._endpoints,
-                _installed(type_name),
+                installed(type_name),
                 self.settings.landmark_topic,
                 self._on_message,
                 self._pipeline.localizer.reporter,
@@ -91,12 +106,9 @@ class DetectorInput:
         self.traffic.note(self._pipeline.localizer.newest_stamp)
         self._tf.follow_need()
 
-
-def _installed(type_name: str) -> Any:
-    try:
-        return message_class(type_name)
-    except ImportError as error:
-        raise SettingsError(
-            f"{type_name} is not installed here ({error}); install {type_name.partition('/')[0]}, "
-            "or source the workspace that has it, and restart the node"
-        ) from error
+    def _on_found(self, message: Any, type_name: str, topic: str) -> None:
+        self.type_name, self.traffic.topic = type_name, topic
+        self._pipeline.localizer.reporter.once(
+            f"found {topic}", f"reading {type_name} from {topic}"
+        )
+        self._on_message(message)

@@ -11,8 +11,10 @@ from sensor_msgs.msg import PointCloud2
 from tf2_msgs.msg import TFMessage
 
 from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.files.xcdr2 import as_plain_cdr
 from ekf_localization.messages.encoding import wire
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints
+from ekf_localization.ros.runtime.message_building import members_of
 
 _READERS = {Odometry: wire.odometry, PointCloud2: wire.point_cloud, TFMessage: wire.transforms}
 
@@ -30,15 +32,15 @@ def decoding(
     kind: Any, topic: str, take: Callable[[Any], object], reporter: Reporter
 ) -> Callable[[bytes], None]:
     """`take`, for the bytes of a message."""
-    read = _READERS[kind]
+    read, type_name = _READERS[kind], f"{kind.__module__.partition('.')[0]}/{kind.__name__}"
 
     def take_bytes(data: bytes) -> None:
         try:
             message = read(data)
         except wire.UnusualEncoding:
             try:
-                message = deserialize_message(data, kind)
-            except RuntimeError:
+                message = deserialize_message(as_plain_cdr(data, type_name, members_of), kind)
+            except (RuntimeError, ValueError):
                 text = f"dropped a message on {topic}: it is no {kind.__name__}"
                 reporter.drop("malformed_message", text)
                 return

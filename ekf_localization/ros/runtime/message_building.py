@@ -7,6 +7,7 @@ import importlib
 import re
 from typing import Any
 
+from ekf_localization.files.xcdr2 import Member
 from ekf_localization.messages.encoding.outgoing import Fields
 
 _SECOND = 1_000_000_000
@@ -20,6 +21,16 @@ def message_class(type_name: str) -> Any:
         return getattr(importlib.import_module(f"{package}.msg"), name)
     except AttributeError as error:
         raise ImportError(f"{package} has no message {name}") from error
+
+
+def members_of(type_name: str) -> list[Member]:
+    members = []
+    for declared in message_class(type_name).get_fields_and_field_types().values():
+        name = re.findall(r"[\w/]+", declared.removeprefix("sequence<"))[0]
+        fixed = re.search(r"\[(\d+)\]$", declared)
+        length = int(fixed[1]) if fixed else 0 if declared.startswith("sequence<") else None
+        members.append(Member(name, length))
+    return members
 
 
 def filled(message: Any, fields: Fields) -> Any:
