@@ -1,4 +1,4 @@
-"""`ekf-localization map check` and `map from-grid`."""
+"""`ekf-localization map check`, `map convert` and `map from-grid`."""
 
 from __future__ import annotations
 
@@ -20,14 +20,20 @@ from ekf_localization.offline.drawing.map_drawing import draw_map, draw_map_over
 from ekf_localization.offline.terminal import say
 
 _MOST_LISTED = 12
+_ANY_MAP = "a YAML or CSV map, a Nav2 grid, or another tool's map"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     summary = "summarise a map and warn of what looks wrong"
     check = actions.add_parser("check", help=summary, description=summary)
-    check.add_argument("map", type=Path, metavar="MAP", help="a YAML or CSV map, or a Nav2 grid")
+    check.add_argument("map", type=Path, metavar="MAP", help=_ANY_MAP)
     check.add_argument("--draw", type=Path, metavar="FILE.svg", help="also draw it in this file")
+    summary = "write any map that can be read in the native form"
+    rewrite = actions.add_parser("convert", help=summary, description=summary)
+    rewrite.add_argument("map", type=Path, metavar="FILE", help=_ANY_MAP)
+    rewrite.add_argument("--out", type=Path, metavar="MAP.yaml", required=True, help="the new map")
+    rewrite.set_defaults(draw=None)
     summary = "find the walls and poles in a Nav2 occupancy grid"
     convert = actions.add_parser("from-grid", help=summary, description=summary)
     convert.add_argument("grid", type=Path, metavar="GRID.yaml", help="as map_server takes it")
@@ -35,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = "where to draw the walls over the grid (default: beside the map)"
     convert.add_argument("--draw", type=Path, metavar="FILE.svg", help=where)
     turn = "turn a grid by its origin's yaw, which Nav2 ignores"
-    for action in check, convert:
+    for action in check, rewrite, convert:
         action.add_argument("--apply-origin-yaw", action="store_true", help=turn)
 
 
@@ -45,6 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise MapError(f"{arguments.draw}: the drawing is SVG, so its name must end in .svg")
     if arguments.action == "check":
         _check(arguments.map, arguments.draw, arguments.apply_origin_yaw)
+    elif arguments.action == "convert":
+        _convert(arguments.map, arguments.out, arguments.apply_origin_yaw)
     else:
         _from_grid(arguments.grid, arguments.out, arguments.draw, arguments.apply_origin_yaw)
     return 0
@@ -59,12 +67,24 @@ def _check(path: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
     _warn(notes)
 
 
-def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
+def _convert(path: Path, out: Path, apply_origin_yaw: bool) -> None:
+    _check_output(out, path, "map")
+    landmark_map, notes = read_map(path, apply_origin_yaw=apply_origin_yaw)
+    write_map(out, landmark_map)
+    _print([*_summary(landmark_map), ("map", str(out))])
+    _warn(notes)
+
+
+def _check_output(out: Path, source: Path, kind: str) -> None:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise MapError(f"{out}: the map is YAML, so its name must end in .yaml")
+    if out.exists() and source.exists() and out.samefile(source):
+        raise MapError(f"{out}: this is the {kind} itself; give --out another name")
+
+
+def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
+    _check_output(out, path, "grid")
     grid, notes = oriented(read_grid(path), path, apply_origin_yaw)
-    if out.exists() and out.samefile(path):
-        raise MapError(f"{out}: this is the grid itself; give --out another name")
     drawing = drawing or out.with_suffix(".svg")
     landmark_map = walls_of(grid, path)
     with atomic_file(drawing) as stream:
@@ -90,6 +110,8 @@ def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:
     yield "landmarks", f"{len(landmarks)} ({len(ids)} with an id)"
     if ids:
         yield "ids", _listed(ids)
+    if oriented_count := sum(each.orientation is not None for each in landmarks):
+        yield "oriented", str(oriented_count)
     if types := Counter(each.type for each in landmarks if each.type is not None):
         yield "types", _listed([f"{name} ({count})" for name, count in types.most_common()])
     length = sum(math.dist(wall.start, wall.end) for wall in landmark_map.walls)

@@ -17,6 +17,7 @@ from ekf_localization.files.maps.csv_layout import csv_entries
 from ekf_localization.files.maps.features import read_landmarks
 from ekf_localization.files.maps.fields import Ignored
 from ekf_localization.files.maps.plausibility import doubts_about
+from ekf_localization.files.maps.tools import aruco_marker_map, eufs, recognition
 from ekf_localization.files.maps.yaml_layouts import VERSION, read_layout
 from ekf_localization.files.text_file import Source, read_text
 from ekf_localization.files.yaml_text import spell_number, spell_text
@@ -28,7 +29,7 @@ _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 
 def load_map(path: str | Path, *, apply_origin_yaw: bool = False) -> LandmarkMap:
-    """The map in a YAML or CSV file, or in a Nav2 grid. `read_map` also gives the warnings."""
+    """The map in a file of ours, of Nav2's or of another tool's. `read_map` also gives the warnings."""
     return _read(Source(Path(path), MapError), apply_origin_yaw)[0]
 
 
@@ -75,15 +76,19 @@ def _read(source: Source, apply_origin_yaw: bool) -> tuple[LandmarkMap, list[str
     if source.path.suffix.lower() in _TABLE_SUFFIXES:
         notes: list[str] = []
         with _errors_showing(_TABLE_EXAMPLE):
-            entries = csv_entries(text, source, notes)
+            entries = eufs.cones(csv_entries(text, source, notes))
             landmarks = read_landmarks(entries, ignored, repeated_ids=False)
             _refuse_empty(landmarks, source)
         return LandmarkMap(landmarks), notes + ignored.notes()
+    if landmark_map := recognition.from_text(text, source, ignored):
+        return landmark_map, ignored.notes()
     with _errors_showing(_YAML_EXAMPLE):
-        root = parse_yaml(text, source)
+        root = parse_yaml(aruco_marker_map.as_yaml(text), source)
     if is_grid(root):
         grid, notes = oriented(parse_grid(root), source.place(), apply_origin_yaw)
         return walls_of(grid, source.path), notes
+    if landmark_map := recognition.from_yaml(root, ignored):
+        return landmark_map, ignored.notes()
     with _errors_showing(_YAML_EXAMPLE):
         landmarks, walls, frame_id = read_layout(root, ignored)
         _refuse_empty(landmarks or walls, source)

@@ -75,3 +75,18 @@ def test_from_grid_harms_nothing_when_it_refuses(grid, name):
     before = {each: each.read_bytes() for each in grid.parent.iterdir()}
     assert main(["map", "from-grid", str(grid), "--out", str(grid.parent / name)]) == 2
     assert {each: each.read_bytes() for each in grid.parent.iterdir()} == before
+
+
+def test_convert_writes_the_same_map_in_the_native_form(tmp_path, capsys):
+    source, out = tmp_path / "map.txt", tmp_path / "native.yaml"
+    source.write_text("7 4 1 0.5 80 10 -60 0.001 12\n")
+    assert main(["map", "convert", str(source), "--out", str(out)]) == 0
+    assert "oriented:  1" in capsys.readouterr().out and out.read_text().startswith("version: 1")
+    assert load_map(out).landmarks == load_map(source).landmarks
+
+
+@pytest.mark.parametrize("name", ["m.yaml", "m.csv"])
+def test_convert_harms_nothing_when_it_refuses(path, name):
+    before = path.read_text()
+    assert main(["map", "convert", str(path), "--out", str(path.with_name(name))]) == 2
+    assert [each.read_text() for each in path.parent.iterdir()] == [before]

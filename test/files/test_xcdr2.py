@@ -31,5 +31,5 @@ def test_doubles_are_aligned_to_four_bytes():
 def test_one_that_is_cut_short_is_refused():
     data = xcdr2.cloud(12, 2.5, 0.25)
     for length in range(4, len(data)):
-        with pytest.raises(ValueError, match="cut short|longer than"):
+        with pytest.raises(ValueError, match=r"cut short|longer than"):
             decode(CLOUD, data[:length])

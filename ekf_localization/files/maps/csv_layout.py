@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from ekf_localization.files.maps.features import LANDMARK_KEYS, Entry
+from ekf_localization.files.maps.tools import eufs, wpilib
 from ekf_localization.files.text_file import UNREADABLE, UNREADABLE_CAUSE, Source, excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Scalar
 from ekf_localization.files.yaml_tree import MAX_ITEMS
@@ -25,9 +26,11 @@ def csv_entries(text: str, source: Source, notes: list[str]) -> Iterator[Entry]:
     *above, rest = text.split("\n", _LINES_BEFORE_HEADER)
     lines = [*above, rest.partition("\n")[0]]
     start, delimiter, names = _header(lines, source)
-    for number, line in enumerate(lines[: start - 1], start=1):
+    for number, line in enumerate(lines[: max(start - 1, 0)], start=1):
         if line.strip(",;\t| ") and not line.lstrip().lower().startswith(("#", "sep=")):
             notes.append(f"{source.place(number)}: {excerpt(line)}, above the header, is ignored")
+    if names in wpilib.TABLE_HEADERS:
+        notes.append(f"{source.place(start)}: {wpilib.TABLE_DOUBT}")
     body = "".join(text.split("\n", start)[start:])
     if sum(1 for _ in _FILLED_ROW.finditer(body)) > MAX_ITEMS:
         raise source.error(f"more than the limit of {MAX_ITEMS:,} rows")
@@ -46,6 +49,8 @@ def _header(lines: list[str], source: Source) -> tuple[int, str, list[str]]:
             cells = line.lstrip("# ").replace('"', "").lower().split(delimiter.strip(" ") or None)
             names = [_METRES.sub("", cell.strip()[:200]) for cell in cells]
             is_remark = line.startswith("#") and not set(names) <= {"", *LANDMARK_KEYS}
+            if eufs.is_row(names) and not line.startswith("#"):
+                return number - 1, delimiter, eufs.COLUMNS
             if "x" in names and "y" in names and not is_remark:
                 named = [name for name in names if name]
                 if len(set(named)) < len(named):

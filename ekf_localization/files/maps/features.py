@@ -24,17 +24,25 @@ _OTHER_ID_KEYS = ("marker_id", "tag_id", "landmark_id", "name")
 
 # An entry, with the key that it stands under in a layout keyed by id.
 Entry = tuple[str | None, Node]
+# A landmark, with where it was written.
+Placed = tuple[Node, Landmark]
 
 
 def read_landmarks(
     entries: Iterable[Entry], ignored: Ignored, *, repeated_ids: bool
 ) -> list[Landmark]:
+    placed = ((node, landmark_of(key, node, ignored)) for key, node in entries)
+    if repeated_ids:
+        return [landmark for _, landmark in placed]
+    hint = "; if that is meant, put `repeated_ids: true` at the top of a YAML map"
+    return with_unique_ids(placed, hint)
+
+
+def with_unique_ids(placed: Iterable[Placed], hint: str = "") -> list[Landmark]:
     landmarks = []
     lines: dict[str, int] = {}
-    for key, node in entries:
-        landmark = _landmark(key, node, ignored)
-        if landmark.id is not None and not repeated_ids:
-            hint = "; if that is meant, put `repeated_ids: true` at the top of a YAML map"
+    for node, landmark in placed:
+        if landmark.id is not None:
             _claim_id(str(landmark.id), node, lines, hint)
         landmarks.append(landmark)
     return landmarks
@@ -56,11 +64,12 @@ def read_walls(entries: Iterable[Entry], ignored: Ignored, *, repeated_ids: bool
     return walls
 
 
-def _landmark(key: str | None, node: Node, ignored: Ignored) -> Landmark:
+def landmark_of(key: str | None, node: Node, ignored: Ignored) -> Landmark:
     if isinstance(node, Sequence):
         if key is None and len(node.items) == 3:
             raise node.error("three bare numbers could be [x, y, z] or [id, x, y]; name them")
         x, y, z = point(node, "a landmark", ignored)
+        ignored.unnamed_heights.add(node, z)
         return Landmark(x, y, key, z)
     fields = fields_of(node.as_mapping("a landmark"))
     if key is None and "id" not in fields:
@@ -74,6 +83,8 @@ def _landmark(key: str | None, node: Node, ignored: Ignored) -> Landmark:
         raise node.error("give either position or x, y and z, not both")
     else:
         x, y, z = point(fields["position"], "position", ignored)
+        if "orientation" not in fields and "facing" not in fields:
+            ignored.unnamed_heights.add(fields["position"], z)
     kind = optional_text(fields, "type")
     radius, sigma = _size(fields, "radius"), _size(fields, "sigma")
     turn = orientation_of(fields, ignored)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.files.maps.unnamed_heights import UnnamedHeights
 from ekf_localization.files.text_file import excerpt
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null
 
@@ -14,11 +15,16 @@ _MOST_NOTES = 20
 
 
 class Ignored:
-    """One note for each key that was passed over, however often it comes."""
+    """One note for each key that was passed over, however often it comes, and other doubts."""
 
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
         self._first: dict[str, tuple[Node, Collection[str], str]] = {}
+        self._remarks: list[str] = []
+        self.unnamed_heights = UnnamedHeights()
+
+    def note(self, node: Node, text: str) -> None:
+        self._remarks.append(f"{node.source.place(node.line)}: {text}")
 
     def add(self, key: str, node: Node, known: Collection[str], why: str = "") -> None:
         self._counts[key] += 1
@@ -38,7 +44,7 @@ class Ignored:
             node, *_ = next(iter(self._first.values()))
             more = len(self._first) - _MOST_NOTES
             notes.append(f"{node.source.place()}: {more} more keys are ignored")
-        return notes
+        return notes + self._remarks + self.unnamed_heights.notes()
 
     def _note(self, key: str) -> str:
         node, known, why = self._first[key]

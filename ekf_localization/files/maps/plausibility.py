@@ -10,6 +10,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.rotation import rotate
 from ekf_localization.files.text_file import excerpt
 
 # Few detectors tell two landmarks apart that are nearer.
@@ -27,6 +28,7 @@ _SHORT_WALL, _LONG_WALL = 20.0, 100.0
 # UTM northings, anywhere but within 1,000 km north of the equator, and eastings.
 _NORTHINGS, _EASTINGS = (1e6, 1e7), (1e5, 9e5)
 _SAMPLES = 50
+_ALONG = math.cos(math.radians(20))  # as straight as tags are hung by eye
 
 
 def doubts_about(landmark_map: LandmarkMap) -> list[str]:
@@ -35,11 +37,22 @@ def doubts_about(landmark_map: LandmarkMap) -> list[str]:
     doubts = _unit_doubts(landmark_map, np.column_stack([places.real, places.imag]))
     if repeats := len(positions) - len(places):
         doubts.append(f"{repeats} of the landmarks stand at the same x and y as another")
+    if _has_y_up(landmark_map):
+        doubts.append(
+            "the tags stand upright along y, as if the origin were a wall tag's; z must be up"
+        )
     for landmark in landmark_map.landmarks:
         if re.fullmatch(r"\d+\.0+", str(landmark.id)):
             doubts.append(f"the id {excerpt(str(landmark.id))} matches no integer; drop its `.0`")
             break
     return doubts
+
+
+def _has_y_up(landmark_map: LandmarkMap) -> bool:
+    """All have their tops towards y, and not all lie flat as they would on a floor."""
+    turns = [each.orientation for each in landmark_map.landmarks if each.orientation]
+    is_upright = len(turns) > 1 and all(rotate(each, (0.0, 1.0, 0.0))[1] > _ALONG for each in turns)
+    return is_upright and any(abs(rotate(each, (0.0, 0.0, 1.0))[2]) < _ALONG for each in turns)
 
 
 def _unit_doubts(landmark_map: LandmarkMap, places: Array) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 from ekf_localization.core.maps.landmark_map import Landmark, Wall
 from ekf_localization.files.format_version import check_version
@@ -38,6 +39,14 @@ def read_layout(root: Node, ignored: Ignored) -> tuple[list[Landmark], list[Wall
     wall_entries = _entries(top["walls"], ignored, "walls") if "walls" in top else ()
     walls = read_walls(wall_entries, ignored, repeated_ids=repeated)
     return landmarks, walls, (optional_text(top, "frame_id") or "").lstrip("/") or None
+
+
+def is_native(root: Mapping) -> bool:
+    return any(
+        key.partition(".")[0] in _CONTENT_KEYS
+        for section in chain([root], _parameter_sections(root, []))
+        for key in fields_of(section)
+    )
 
 
 def _entries(node: Node, ignored: Ignored, name: str = "the map") -> Iterator[Entry]:

@@ -1,0 +1,1 @@
+"""Other tools' maps, a layout a module."""
