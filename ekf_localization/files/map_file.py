@@ -29,7 +29,7 @@ _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 
 def load_map(path: str | Path, *, apply_origin_yaw: bool = False) -> LandmarkMap:
-    """The map in a file of ours, of Nav2's or of another tool's. `read_map` also gives the warnings."""
+    """The map in a file of any layout that is known. `read_map` also gives the warnings."""
     return _read(Source(Path(path), MapError), apply_origin_yaw)[0]
 
 

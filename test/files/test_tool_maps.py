@@ -103,7 +103,7 @@ def test_clovers_columns_may_be_left_off(tmp_path):
 
 
 def test_anchors_are_found_by_the_number_that_their_driver_gives(tmp_path):
-    text = "world_frame_id: hall\nport: x\nanchors: [{network_id: 0x6a10, position: {x: 1, y: 2, z: 3}}]"
+    text = "world_frame_id: hall\nanchors: [{network_id: 0x6a10, position: {x: 1, y: 2, z: 3}}]"
     found, notes = read(tmp_path, "m.yaml", text)
     assert (found.landmarks[0].id, found.frame_id, notes) == ("0x6a10", "hall", [])
     assert found.indices_with_id("27152") == found.indices_with_id("0x6A10") == [0]
@@ -149,6 +149,8 @@ def test_a_native_map_wins_over_another_tools_key(tmp_path):
         ("1 4.5 2 0", "4.5 is no marker's size"),
         ("# id x y z\n1 0.5 2 0", "not Clover's"),
         ("1 0.2 2 0\n2 0.2 1", "line 2: has 3 values"),
+        ("1\t0.2\t\t2\t0", "a cell is empty"),
+        ("1,0.2,2,0", "save the file as .csv"),
         ("1 0,2 2 0", "decimal point"),
         ("1 0 0 0 0 0 0 0 1\n2 0 0 0 0", "line 2: has 5 values"),
         ("1 0 0 0 0 0 0 0 0.5", "must be a whole number"),

@@ -19,7 +19,9 @@ from ekf_localization.files.maps.tools.parts import (
 _COLUMNS = ("id", "size", "x", "y", "z", "yaw", "pitch", "roll")
 _LAYOUT = f"Clover's `{' '.join(_COLUMNS)}`"
 _LARGEST = 2.0  # metres: anything larger in that column is not a marker's size
-_HEADER = re.compile(r"^[ \t]*#[ \t]*id[ \t]+(length|size|x)\b", re.MULTILINE | re.IGNORECASE)
+_HEADER = re.compile(r"^[ \t]*#(?=.*\bid\b)(?=.*\bx\s+y\b)(.*)", re.MULTILINE | re.IGNORECASE)
+_OWN_NAMES = re.compile(r"\bid\s+\S+\s+x\s+y\b", re.IGNORECASE)
+_EMPTY_CELL = re.compile(r"^[^#]*[^#\s]\t\t+[^#\s]")
 _OTHER_COLUMNS = "for other columns, name them in a header and save the file as .csv"
 
 
@@ -27,11 +29,14 @@ def read(rows: list[Row], text: str, ignored: Ignored) -> Iterator[Placed]:
     header = _HEADER.search(text)
     if header is None:
         ignored.note(rows[0][0], f"the columns have no names, and are read as {_LAYOUT}")
-    elif header[1].lower() == "x":
+    elif not _OWN_NAMES.search(header[1]):
         raise rows[0][0].error(f"these columns are not {_LAYOUT}; {_OTHER_COLUMNS}")
+    lines = text.split("\n")
     for row in rows:
+        if len(row) < len(_COLUMNS) and _EMPTY_CELL.match(lines[row[0].line - 1]):
+            raise row[0].error("a cell is empty, which would shift the others; write 0 in it")
         if not 4 <= len(row) <= len(_COLUMNS):
-            raise row[0].error(f"has {len(row)} values, which does not fit {_LAYOUT}")
+            raise row[0].error(f"has {len(row)} values, unlike {_LAYOUT}; {_OTHER_COLUMNS}")
         size, x, y, z, yaw, pitch, roll = numbers_in(row[1:], _COLUMNS[1:])
         if not 0 < size <= _LARGEST:
             raise row[0].error(f"{size:g} is no marker's size, as in {_LAYOUT}; {_OTHER_COLUMNS}")

@@ -35,15 +35,16 @@ _READERS = {
     uwb_anchors.KEY: uwb_anchors.read,
 }
 _FIRST_FILLED_LINE = re.compile(r"^[^\S\n]*([^#\s][^#\n]*)", re.MULTILINE)
-_ROW_OF_NUMBERS = re.compile(r"\d[-+\u2212.,\deE]*(\s+[-+\u2212.,\deE]+){3,}\s*")
+_ROW = re.compile(r"\d[^:]*")  # which in YAML would be a bare text, and no map
 
 
 def from_text(text: str, source: Source, ignored: Ignored) -> LandmarkMap | None:
     """Of the layouts that are not YAML."""
     if settings := rtabmap.in_settings(text, source):
         return _map_of(rtabmap.read(settings, ignored), source)
+    text = text.replace('"', "")
     first = _FIRST_FILLED_LINE.search(text)
-    if not (first and _ROW_OF_NUMBERS.fullmatch(first[1])):
+    if not (first and _ROW.fullmatch(first[1])):
         return None
     rows = _rows(text, source)
     if len(rows[0]) >= len(fiducial_slam.COLUMNS):

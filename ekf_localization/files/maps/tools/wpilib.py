@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ekf_localization.core.measurement.tag_axes import to_standard
 from ekf_localization.files.maps.features import Placed
-from ekf_localization.files.maps.fields import Ignored, fields_of
+from ekf_localization.files.maps.fields import Ignored
 from ekf_localization.files.maps.tools.parts import (
     Fields,
     normalized,
@@ -30,8 +30,8 @@ def fits(tags: Node) -> bool:
     """Native maps have `tags` too, but with a position of their own."""
     if not (isinstance(tags, Sequence) and tags.items and isinstance(tags.items[0], Mapping)):
         return False
-    fields = fields_of(tags.items[0])
-    return "pose" in fields and not fields.keys() & {"x", "y", "position"}
+    keys = {each.strip().lower() for each in tags.items[0].entries}
+    return "pose" in keys and not keys & {"x", "y", "position"}
 
 
 def read(top: Fields, ignored: Ignored) -> Iterator[Placed]:
