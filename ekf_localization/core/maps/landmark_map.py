@@ -92,6 +92,7 @@ class LandmarkMap:
         self.index = SpatialIndex(self.positions)
         self.anonymous = np.array([each.id is None for each in self.landmarks], dtype=bool)
         self.has_anonymous = bool(self.anonymous.any())
+        self.has_orientations = any(each.orientation for each in self.landmarks)
         self.sigmas = np.array([each.sigma for each in self.landmarks], dtype=float)
         self.largest_sigma = float(self.sigmas.max(initial=0.0))
         self.radii = np.array([each.radius for each in self.landmarks], dtype=float)

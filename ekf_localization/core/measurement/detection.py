@@ -8,12 +8,14 @@ from dataclasses import KW_ONLY, dataclass
 from ekf_localization.core.geometry import wrap_angle
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.bearing_only import BearingOnly
-from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.point import NEAREST, PointReading
 from ekf_localization.core.measurement.range_bearing import RangeBearing
 from ekf_localization.core.measurement.range_only import RangeOnly
 from ekf_localization.core.measurement.reading import MAX_RANGE
 from ekf_localization.core.measurement.steep_point import STEEP, SteepPoint
-from ekf_localization.core.rotation import Quaternion
+from ekf_localization.core.measurement.tag_face import TagFace
+from ekf_localization.core.rotation import Quaternion, unit
+from ekf_localization.core.settings.axis_names import NO_AXES
 from ekf_localization.core.settings.definitions import DetectorSettings
 
 MAX_DETECTIONS = 10_000
@@ -21,6 +23,7 @@ MOST_READINGS = 256  # of one view: more would add nothing to the pose but delay
 _MAX_BEARING = 1000.0
 _LEAST_RANGE_SIGMA = 1e-4
 _LEAST_BEARING_SIGMA = 1e-5
+_FILLS_THE_IMAGE = 0.5  # metres: tags that are read from closer than this are smaller too
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,9 +81,10 @@ def reading_of(
     rest = along * along, across * across, identity, height, far * far, rise
     if distance is None or bearing is None:
         return (BearingOnly if distance is None else RangeOnly)(distance, bearing, *rest)
+    face = _face(detection.orientation, distance, bearing, rise, detector)
     if is_steep:
-        return SteepPoint(distance, bearing, *rest, facing=facing)
-    return RangeBearing(distance, bearing, *rest)
+        return SteepPoint(distance, bearing, *rest, face=face, facing=facing)
+    return RangeBearing(distance, bearing, *rest, face=face)
 
 
 def without_surplus(readings: list[PointReading], landmark_map: LandmarkMap) -> list[PointReading]:
@@ -95,6 +99,22 @@ def without_surplus(readings: list[PointReading], landmark_map: LandmarkMap) -> 
     )
     surplus = {place for _, _, place in ranked[MOST_READINGS:]}
     return [each for place, each in enumerate(readings) if place not in surplus]
+
+
+def _face(
+    stated: Quaternion | None, level: float, bearing: float, rise: float, detector: DetectorSettings
+) -> TagFace | None:
+    if stated is None or detector.tag_axes == NO_AXES or (orientation := unit(stated)) is None:
+        return None
+    distance = max(math.hypot(level, rise), NEAREST)
+    sight = (
+        level * math.cos(bearing) / distance,
+        level * math.sin(bearing) / distance,
+        rise / distance,
+    )
+    # The tag's image shrinks with distance, while its corners stay as sharp.
+    sigma = detector.orientation_sigma * max(distance, _FILLS_THE_IMAGE)
+    return TagFace(orientation, sight, distance, sigma**2)
 
 
 def _stated(sigma: float | None, default: float, least: float) -> float:

@@ -16,6 +16,7 @@ from ekf_localization.core.measurement.reading import (
     Pairing,
     Reading,
 )
+from ekf_localization.core.measurement.tag_face import TagFace
 
 # Closer than this the bearing's derivative is unbounded, and means nothing.
 NEAREST = 1e-3
@@ -42,6 +43,7 @@ class PointReading(Reading):
     far_variance: float = 0.0  # the part of `range_variance` that grows with the range
     rise: float = 0.0  # of the landmark above the sensor, if that was measured
     radius: float | None = None  # of a pole in a scan: how far its range reaches past the surface
+    face: TagFace | None = None
 
     @property
     def place_variance(self) -> float:

@@ -25,6 +25,7 @@ from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor import confirmation
 from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
 from ekf_localization.core.monitor.state import State, ViewReport
+from ekf_localization.core.monitor.tag_orientations import TagOrientations
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search, Searcher
@@ -41,6 +42,7 @@ class Supervisor:
         self._coasting_after = round(settings.coasting_timeout * 1e9)
         self.filter = Filter(landmark_map, settings)
         self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
+        self._orientations = TagOrientations(self.filter, landmark_map)
         self._recovery = Recovery(self.filter, self._searcher)
         width, height = landmark_map.extent
         # Of a pose that is uniform over the map, and a metre around it.
@@ -149,6 +151,7 @@ class Supervisor:
             odometry,
             expects_clutter=state.cusum.expects_clutter,
         )
+        track = self._orientations.update(track, view, verdicts, odometry)
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
         last_match = view.stamp if hits else state.last_match
         if not cusum.level:

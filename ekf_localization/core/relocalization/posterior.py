@@ -13,7 +13,7 @@ from ekf_localization.core.geometry import Pose
 from ekf_localization.core.relocalization import frames
 
 # Posterior probabilities. The test is made at every view, so chance must seldom pass it.
-_SURE, REFUTED = 0.995, 0.1
+SURE, REFUTED = 0.995, 0.1
 # Less is asked where the evidence is the same from view to view, and no rival stands out.
 _SURE_IF_SETTLED, _NO_RIVAL = 0.95, 0.01
 # Prior odds, against the tracked pose being right, that the robot was carried off, and that it
@@ -44,7 +44,7 @@ class Posterior(NamedTuple):
         """`settled`: the best explains all that is seen, and that has long been the same."""
         best, *rivals = (each.probability for each in self.hypotheses)
         unrivalled = settled and max(rivals, default=0.0) < _NO_RIVAL
-        return best > (_SURE_IF_SETTLED if unrivalled else _SURE)
+        return best > (_SURE_IF_SETTLED if unrivalled else SURE)
 
 
 def log_prior(poses: Array, map_area: float, tracked: Belief | None) -> Array:

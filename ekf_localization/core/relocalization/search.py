@@ -14,6 +14,7 @@ from ekf_localization.core.relocalization.local_map import LocalMap
 from ekf_localization.core.relocalization.motion import Motion
 from ekf_localization.core.relocalization.posterior import Hypothesis
 from ekf_localization.core.relocalization.sighting import PartialSighting, sightings_of
+from ekf_localization.core.relocalization.tag_start import TagStart
 from ekf_localization.core.relocalization.tree.tree_search import TreeSearch
 
 _WORTH_NAMING = 0.001  # the probability of a pose, which in a lattice has hundreds of equals
@@ -24,6 +25,7 @@ class Search(NamedTuple):
 
     local_map: LocalMap = LocalMap()
     tree: TreeSearch = TreeSearch()
+    tags: TagStart = TagStart()
 
     def hypotheses_after(self, displacement: Pose) -> tuple[Hypothesis, ...]:
         """The rival poses, best first, once the robot has moved this far from the last view."""
@@ -39,9 +41,10 @@ class Searcher:
     ) -> tuple[Search, Finding]:
         """`motion` is since the last call, and `tracked` competes with the poses found."""
         local_map, tree = search.local_map.predicted(motion), search.tree.moved(motion.displacement)
+        tags = search.tags.moved(motion).updated(view, self._map)
         sightings = sightings_of(view, self._map)
         if not sightings or not self._map.features:
-            return Search(local_map, tree), Finding()
+            return Search(local_map, tree, tags), Finding()
         local_map = local_map.updated(sightings, view.sensor)
         tracks, finding = local_map.current(), Finding()
         if any(isinstance(each, PartialSighting) for each in sightings):
@@ -51,7 +54,9 @@ class Searcher:
         ):
             fields_of_view = list(local_map.fields_of_view.values())
             tree, finding = tree.observe(tracks, fields_of_view, view.stamp, self._map, tracked)
-        return Search(local_map, tree), finding
+        if finding.winner is None and (by_tag := tags.find(tracks, self._map, tracked)).winner:
+            finding = by_tag
+        return Search(local_map, tree, tags), finding
 
     def waiting_for(self, search: Search) -> str:
         tracks = search.local_map.tracks
@@ -68,4 +73,6 @@ class Searcher:
         ids = sorted({each.sighting.id for each in tracks if each.sighting.id is not None})
         seen = "id " + ", ".join(ids[:8]) if ids else f"{len(tracks)} without ids"
         advice = "drive or turn, or give a start pose"
+        if search.tags.viewpoints and len(ids) == 1:
+            return f"unsure from which side the tag with {seen:.200} is seen; {advice}"
         return f"waiting for more landmarks (seen so far: {seen:.200}); {advice}"

@@ -78,6 +78,9 @@ class DetectorSettings:
     range_sigma: float = _noise(0.05, "m", "Range noise close to the sensor.", 1e-4)
     range_sigma_per_metre: float = _noise(0.03, "m/m", "Range noise added by each metre of range.")
     bearing_sigma: float = _noise(0.03, "rad", "Bearing noise.", 1e-5)
+    orientation_sigma: float = _noise(
+        0.01, "rad/m", "Noise of a tag's spin in the image, for each metre of range.", 1e-5
+    )
     range_error: float = _term("range_error", "", 0.5, "0.03: ranges read 3% long.")
     range_offset: float = _term("range_offset", "m", 1, "Ranges read this much long besides.")
     depth_share: float = _term("depth_share", "", 3, "1: ranges are depth along the sensor's axis.")
@@ -285,6 +288,7 @@ _NOT_FOR_SCANNER = (
     "measurement",
     "use_",
     "tag_axes",
+    "orientation_",
     *(f"calibration.{t}" for t in _CAMERA_TERMS),
 )
 SCANNER_SETTINGS = {
