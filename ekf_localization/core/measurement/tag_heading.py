@@ -19,9 +19,9 @@ class TagHeading(Reading):
     """It is made once the tag's position has been paired, since it holds for that landmark only."""
 
     heading: float
+    # As the filter expects it. Noise that followed the measured slant would bias the estimate.
     face: TagFace
     landmark: int
-    spread: float = 0.0  # the variance of not knowing which of the two solutions is true
 
     rows, angles = ("heading",), ("heading",)
     extrinsics = (BEARING_OFFSET, STAMP_ERROR)
@@ -32,7 +32,7 @@ class TagHeading(Reading):
 
     def linearize(self, sensor: Triple, terms: Sequence[float], feature: Landmark) -> Linearization:
         residual = wrap_angle(self.heading - sensor[2])
-        return Linearization((residual,), ((0.0, 0.0, 1.0),), (HUNG_BY_EYE**2 + self.spread,))
+        return Linearization((residual,), ((0.0, 0.0, 1.0),), (HUNG_BY_EYE**2,))
 
     def variances(self) -> Matrix:
         spin = self.face.spin_variance

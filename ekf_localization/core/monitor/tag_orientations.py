@@ -7,26 +7,36 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from scipy.special import expit
 
 from ekf_localization.core.association.verdict import ACCEPTED, Verdict
 from ekf_localization.core.chi_square import chi_square_quantile
+from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.observation import Observation
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import wrap_angle
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.measurement.reading import Pairing, View
-from ekf_localization.core.measurement.tag_face import HUNG_BY_EYE, Solution
+from ekf_localization.core.measurement.reading import Pairing, Reading, View
+from ekf_localization.core.measurement.tag_face import HUNG_BY_EYE, TagFace
 from ekf_localization.core.measurement.tag_heading import TagHeading
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.relocalization.posterior import SURE
+from ekf_localization.core.rotation import Quaternion, from_euler, product
 
 _GATE = chi_square_quantile(0.999, 2)
 # Where positions fix the heading this well, an orientation would take off under a tenth more.
 _WELL_KNOWN = HUNG_BY_EYE**2 / 10
 _MOST_TAGS = 4  # of one view, the nearest: a bound on the work
+
+
+class _Tag(NamedTuple):
+    face: TagFace
+    landmark: int
+    in_map: Quaternion
+    model: type[Reading]  # of its position
 
 
 class TagOrientations:
@@ -40,7 +50,7 @@ class TagOrientations:
         if not self._map.has_orientations:
             return state
         tags = [
-            (face, each.feature, in_map, type(each.reading))
+            _Tag(face, each.feature, in_map, type(each.reading))
             for each in verdicts
             if each.outcome == ACCEPTED
             and each.feature is not None
@@ -50,38 +60,33 @@ class TagOrientations:
         ]
         if not tags:
             return state
-        by_state = state.layout.blocks[view.sensor, tags[0][-1]].selection[2]
-        variance = float(by_state @ state.covariance @ by_state)
-        if variance < _WELL_KNOWN:
+        H = state.layout.blocks[view.sensor, tags[0].model].selection[2]
+        if H @ state.covariance @ H < _WELL_KNOWN:
             return state
-        tags.sort(key=lambda each: each[0].distance)
-        pairs = [
-            (TagHeading(0.0, face, index), face.solutions(in_map))
-            for face, index, in_map, _ in tags[:_MOST_TAGS]
-        ]
-        view = dataclasses.replace(view, readings=[reading for reading, _ in pairs])
+        tags.sort(key=lambda each: each.face.distance)
+        view = dataclasses.replace(view, readings=[TagHeading(0.0, tags[0].face, tags[0].landmark)])
         observation = self._filter.observation(state, view, odometry)
-        weighed = (_weighed(*each, observation) for each in pairs)
+        prior = observation.prior
+        sensor = observation.sensor_belief(view.readings[0], prior.mean, prior.covariance)
+        weighed = (_weighed(each, sensor, observation) for each in tags[:_MOST_TAGS])
         pairings = [Pairing(each, each.landmark) for each in weighed if each is not None]
         return self._filter.update(state, view, pairings, odometry)[0] if pairings else state
 
 
-def _weighed(
-    reading: TagHeading, solutions: tuple[Solution, Solution], observation: Observation
-) -> TagHeading | None:
-    """The mean and spread of the two solutions, as in probabilistic data association."""
-    prior = observation.prior
-    sensor = observation.sensor_belief(reading, prior.mean, prior.covariance)
-    P, R = sensor.covariance.item(2, 2), observation.noise(reading)[0]
-    S = P + R + HUNG_BY_EYE**2
+def _weighed(tag: _Tag, sensor: Belief, observation: Observation) -> TagHeading | None:
+    """The two solutions' mean by their probabilities, as in probabilistic data association."""
+    yaw, P = sensor.pose.yaw, sensor.covariance.item(2, 2)
+    expected = tag.face._replace(orientation=product(from_euler(0.0, 0.0, -yaw), tag.in_map))
+    reading = TagHeading(yaw, expected, tag.landmark)
+    R = observation.noise(reading)[0] + HUNG_BY_EYE**2
+    solutions = tag.face.solutions(tag.in_map)
     reported, mirrored = (
-        each.misfit + wrap_angle(each.heading - sensor.pose.yaw) ** 2 / S for each in solutions
+        each.misfit + wrap_angle(each.heading - yaw) ** 2 / (P + R) for each in solutions
     )
-    flipped = float(expit((reported - mirrored) / 2 - reading.face.log_odds))
+    flipped = float(expit((reported - mirrored) / 2 - tag.face.log_odds))
     apart = wrap_angle(solutions[1].heading - solutions[0].heading)
     # A vague heading would be drawn to the side that it leans to, and take that for evidence.
-    is_undecided = 1 - SURE < flipped < SURE and min(P, apart**2 / 4) > R + HUNG_BY_EYE**2
+    is_undecided = 1 - SURE < flipped < SURE and min(P, apart**2 / 4) > R
     if is_undecided or solutions[flipped > 0.5].misfit > _GATE:
         return None
-    heading = solutions[0].heading + flipped * apart
-    return dataclasses.replace(reading, heading=heading, spread=flipped * (1 - flipped) * apart**2)
+    return dataclasses.replace(reading, heading=solutions[0].heading + flipped * apart)
