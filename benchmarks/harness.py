@@ -32,6 +32,13 @@ class Trace(NamedTuple):
         """Of position; NaN where the truth is not known."""
         return np.asarray(np.hypot(*(self.poses - self.truth)[:, :2].T))
 
+    @property
+    def seconds_misled(self) -> float:
+        """With a pose that is not `lost`, far off, and far outside its covariance."""
+        errors = scoring.pose_errors(self.poses, self.truth)
+        misleads = scoring.misleading(errors, self.covariances) & (self.lost == 0)
+        return float(np.diff(self.seconds) @ misleads[:-1])
+
     def score(self) -> scoring.Score:
         score = scoring.score(self.poses, self.covariances, self.truth)
         if score is None:

@@ -53,6 +53,7 @@ class Reporter:
         self.notice_listeners: list[Callable[[Notice], None]] = []
         self.view_listeners: list[Callable[[ViewReport], None]] = []
         self.diagnoses: dict[str, str] = {}  # the faults that have been named, and still stand
+        self.diagnosed: set[str] = set()  # the keys of all that ever were
         self._said: set[str] = set()
 
     def drop(self, reason: str, text: str, count: int = 1) -> None:
@@ -74,6 +75,7 @@ class Reporter:
         if key not in self.diagnoses:
             self.warn(key, text)
         self.diagnoses[key] = text
+        self.diagnosed.add(key)
 
     def report(self, report: ViewReport) -> None:
         counts = self.counts
