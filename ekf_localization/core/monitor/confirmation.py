@@ -17,7 +17,7 @@ from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 
-_ENOUGH_TO_CHECK_EACH_OTHER = 3
+ENOUGH_TO_CHECK_EACH_OTHER = 3
 # A gate twice as wide as the reading's own noise makes it: a match there can shut the truth out.
 _WIDE = 2.0**2
 # To go back on a match takes two views, as the first of them may be the false one itself.
@@ -53,7 +53,7 @@ def observe(
     after, verdicts = tracker.observe(track, view, odometry)
     decisive = _decisive(verdicts)
     tentative = frozenset(
-        each.feature for each in decisive if expects_clutter and _could_be_clutter(each)
+        each.feature for each in decisive if expects_clutter and could_be_clutter(each)
     )
     if not tentative and any(each.outcome == ACCEPTED for each in verdicts):
         return _taken(track, after, verdicts, decisive)
@@ -89,11 +89,11 @@ def _taken(
 def _decisive(verdicts: Sequence[Verdict]) -> list[Verdict]:
     """The matches, if they are few, whose gates owed far more to the pose than to their noise."""
     matches = [each for each in verdicts if each.outcome == ACCEPTED]
-    if len(matches) >= _ENOUGH_TO_CHECK_EACH_OTHER:
+    if len(matches) >= ENOUGH_TO_CHECK_EACH_OTHER:
         return []
     return [each for each in matches if each.fit and each.fit.dilution > _WIDE]
 
 
-def _could_be_clutter(verdict: Verdict) -> bool:
+def could_be_clutter(verdict: Verdict) -> bool:
     reading = verdict.reading
     return reading.id is None and reading.is_exclusive and verdict.feature is not None

@@ -15,6 +15,7 @@ from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Increment, Odometer
 from ekf_localization.core.relocalization.finding import Finding
 from ekf_localization.core.relocalization.motion import Motion
+from ekf_localization.core.relocalization.posterior import SLIP
 from ekf_localization.core.relocalization.search import Search, Searcher
 
 # Being gated out for this long is being lost, even with no better pose on offer.
@@ -35,6 +36,8 @@ class Recovery:
         tracked = None
         if track is not None and not state.is_search_asked_for:
             tracked = self._filter.belief(track, now)
+            if state.lost:  # so it is no surer than that
+                tracked = tracked._replace(covariance=tracked.covariance + SLIP)
         last = state.searched_at or now
         now = max(now, last, key=lambda each: each.stamp)  # sensors' clocks may differ
         search, finding = self._searcher.observe(

@@ -13,6 +13,7 @@ from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.confirmation import Alternative
 from ekf_localization.core.monitor.cusum import Cusum
 from ekf_localization.core.monitor.missing_landmarks import MissingLandmarks
+from ekf_localization.core.monitor.solution_separation import Separation
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search
 
@@ -27,6 +28,7 @@ class State(NamedTuple):
     cusum: Cusum = Cusum()
     alternatives: tuple[Alternative, ...] = ()
     missing: MissingLandmarks = MissingLandmarks()
+    separations: tuple[Separation, ...] = ()
     times_found: int = 0
     search: Search | None = None
     searched_at: Odometer | None = None  # the search's last view

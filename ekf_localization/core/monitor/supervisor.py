@@ -22,7 +22,7 @@ from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
-from ekf_localization.core.monitor import confirmation
+from ekf_localization.core.monitor import confirmation, solution_separation
 from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
 from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.monitor.tag_orientations import TagOrientations
@@ -132,6 +132,8 @@ class Supervisor:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
             if state.missing.is_missing:
                 covariance = covariance + state.missing.covariance(pose, now)
+            if state.separations:
+                covariance = covariance + solution_separation.covariance(state.separations[0], pose)
             if state.disputed and now.travel < TESTED_BY:
                 covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
@@ -160,9 +162,11 @@ class Supervisor:
         )
         track = self._orientations.update(track, view, verdicts, odometry)
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
-        last_match, missing = view.stamp if hits else state.last_match, state.missing
+        last_match = view.stamp if hits else state.last_match
+        missing, separations = state.missing, state.separations
         if hits and self.settings.calibrate:
             missing = missing.after_match(view, track.odometer)
+            separations = solution_separation.after_view(separations, verdicts, before, track)
         if not cusum.level:
             trusted = next((each.state for each in alternatives if not each.features), track)
             state = state._replace(trusted=trusted, search=None, searched_at=None)
@@ -172,6 +176,7 @@ class Supervisor:
             cusum=cusum,
             alternatives=alternatives,
             missing=missing,
+            separations=separations,
         )
         if state.search is None and cusum.is_alarmed:
             state = state._replace(search=Search())

@@ -19,7 +19,7 @@ _SURE_IF_SETTLED, _NO_RIVAL = 0.95, 0.01
 # Prior odds, against the tracked pose being right, that the robot was carried off, and that it
 # slipped by about this much more than its odometry's noise allows.
 LOG_CARRIED_OFF = _LOG_SLIPPED = math.log(0.01)
-_SLIP = np.diag((0.5, 0.5, 0.4)) ** 2
+SLIP = np.diag((0.5, 0.5, 0.4)) ** 2
 # Poses within four sigma, by this and their own covariance, are the same answer.
 SAME_POSE = np.diag((0.05, 0.05, 0.03)) ** 2
 _SAME_POSE_GATE = 4.0**2
@@ -52,7 +52,7 @@ def log_prior(poses: Array, map_area: float, tracked: Belief | None) -> Array:
     anywhere = np.full(len(poses), -math.log(math.tau * map_area))
     if tracked is None:
         return anywhere
-    S = tracked.covariance + _SLIP
+    S = tracked.covariance + SLIP
     distances = frames.mahalanobis(
         frames.difference(poses, np.array(tracked.pose)), np.linalg.inv(S)
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from core.world import Drive, error, miss, nees, scenario
+from core.world import Drive, error, miss, nees, scenario, sighting
 
 from ekf_localization import Detection, Landmark, LandmarkMap, Localizer
 from ekf_localization.sim.feed import feed
@@ -195,3 +195,11 @@ def test_a_steady_speed_teaches_nothing_of_the_clock():
         )
     (clock,) = (each for each in robot.localizer.learnt if each.name.endswith("stamp_error"))
     assert abs(clock.value) < 0.03 and clock.sigma > 0.13
+
+
+def test_a_lone_point_that_drifts_off_its_post_takes_the_covariance_with_it():
+    robot = Drive(LandmarkMap([Landmark(8.0, 1.0)]))
+    for step in range(300):
+        robot.step(0.1)
+        robot.report([sighting(Landmark(8.0 + 0.002 * step, 1.0), robot.truth)])
+    assert robot.miss > 0.3 and nees(robot.estimate, robot.truth) < 16.27

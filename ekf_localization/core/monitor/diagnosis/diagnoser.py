@@ -99,7 +99,8 @@ class Diagnoser:
         if track is None or state.lost or state.last_match <= self._last_fix:
             return
         self._last_fix = state.last_match
-        self._slip_test.keep(track.odometer, track.mean[:3].tolist(), track.covariance)
+        if not state.separations:
+            self._slip_test.keep(track.odometer, track.mean[:3].tolist(), track.covariance)
         if now.stamp < self._alert_until and (sentence := self._slip_test.sentence()):
             self._slip_until = now.stamp + _SLIP_STANDS
             self._reporter.diagnose("slip", sentence)
