@@ -1,1 +1,1 @@
-"""The localizer itself: NumPy only, no I/O and no clock."""
+"""The localizer itself: NumPy and SciPy only, no I/O and no clock."""

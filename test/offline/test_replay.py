@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import math
 import re
 import shutil
@@ -179,3 +180,12 @@ def test_a_real_robots_bag_needs_only_its_map(datasets, tmp_path, name, end):
     # The first map has one tag 0.5 m out of place, which must not pull the pose away.
     assert "lost" not in {row["status"] for row in rows}
     assert max(map(math.dist, places[400:], places[401:])) < 0.25
+
+
+def test_a_mistake_in_the_set_up_reaches_the_summary_and_the_report(tmp_path):
+    room = load_scenario("room")
+    faulty = dataclasses.replace(room, sensor=dataclasses.replace(room.sensor, range_error=0.3))
+    write_simulation(faulty, tmp_path, duration=5)
+    (warning,) = replay(tmp_path / "bag", tmp_path / "map.yaml", tmp_path / "out")["warnings"]
+    assert "divide the tag size" in warning
+    assert "divide the tag size" in (tmp_path / "out/report.html").read_text()

@@ -122,3 +122,14 @@ def test_of_a_huge_map_only_the_part_around_the_robot_is_drawn():
     assert labels[0].text == str(150 * 200 + 150)
     assert drawn.shows(huge, (151.0, 150.0))
     assert not drawn.shows(huge, (100.0, 150.0))
+
+
+def test_a_wrong_tag_size_is_named_in_the_log_and_the_diagnostics(bench):
+    bench.start(start_at())
+    too_far = [Detection(3 * each.range, each.bearing, each.id) for each in seen_from(HERE)]
+    for stamp in range(T0, T0 + SECOND, TICK):
+        bench.odometry(stamp)
+        bench.detect(stamp, too_far)
+    bench.logged("divide the tag size")
+    _, values = bench.diagnosis(lambda status, _: "divide the tag size" in status.message)
+    assert values["status"] == "lost" and int(values["excluded"]) > 0

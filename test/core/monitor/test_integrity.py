@@ -203,3 +203,14 @@ def test_a_lone_point_that_drifts_off_its_post_takes_the_covariance_with_it():
         robot.step(0.1)
         robot.report([sighting(Landmark(8.0 + 0.002 * step, 1.0), robot.truth)])
     assert robot.miss > 0.3 and nees(robot.estimate, robot.truth) < 16.27
+
+
+def test_a_mistake_that_a_straight_drive_cannot_settle_still_gets_a_warning():
+    posts = LandmarkMap(Landmark(4.0 * n, 0.5 * (-1) ** n, n) for n in range(8))
+    robot = Drive(posts)
+    for _ in range(250):
+        robot.step(0.5)
+        seen = robot.sightings(mount=(0, 0, math.pi / 2))
+        robot.report([min(seen, key=lambda each: each.range)])
+    (warning,) = (each.text for each in robot.notices if "left out" in each.text)
+    assert "a drive with a turn would show why" in warning and robot.estimate.status == "lost"

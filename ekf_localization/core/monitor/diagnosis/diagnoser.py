@@ -22,6 +22,7 @@ _SECOND = 1_000_000_000
 # A set-up is tested over this many metres and radians at first, and then only after trouble.
 _FIRST_TRAVEL, _AFTER_TROUBLE = 10.0, 3 * _SECOND
 _BETWEEN_CHECKS, _SLIP_STANDS = _SECOND // 2, 60 * _SECOND
+_TIME_TO_SETTLE = 15 * _SECOND  # after which a guess at the cause is better than silence
 _MODELLED, _LEFT_OUT = "The filter allows for it meanwhile", "Its readings are left out meanwhile"
 
 
@@ -80,12 +81,19 @@ class Diagnoser:
             return (
                 state if has_learnt else self.supervisor.recalibrated(state, view, term, value, now)
             )
-        was_excluded = view.sensor in self.excluded
-        self.excluded[view.sensor] = f"{sensor.name} does not move as the odometry says"
+        if view.sensor not in self.excluded:
+            state, sensor.excluded_at = self.supervisor.corrupted(state), now.stamp
+        reason = sentence if is_certain else f"{sensor.name} does not move as the odometry says"
+        self.excluded[view.sensor] = reason
         if is_certain:
-            self.excluded[view.sensor] = sentence
-            self._reporter.diagnose(sensor.key, f"{sentence}. {_LEFT_OUT}")
-        return state if was_excluded else self.supervisor.corrupted(state)
+            self._reporter.diagnose(sensor.key, f"{reason}. {_LEFT_OUT}")
+        elif (
+            now.stamp > sensor.excluded_at + _TIME_TO_SETTLE
+            and sensor.key not in self._reporter.diagnoses
+        ):
+            text = f"{reason}, and a drive with a turn would show why. Most likely {sentence}"
+            self._reporter.once(f"{sensor.key} unsure", f"{text}. {_LEFT_OUT}", is_warning=True)
+        return state
 
     def _check_track(self, state: State, now: Odometer) -> None:
         if now.stamp > self._slip_until:

@@ -27,6 +27,7 @@ class Sensor:
         self.name = f"the detector {self.settings.name}".strip()
         if not self._is_detector:
             self.name = "the lidar" + f" {self.settings.name}" * (self.settings.name != "scan")
+        self.excluded_at = 0  # a stamp
         self.key = f"{KEY} {view.sensor}"
         model = type(view.readings[0])
         own = {each.name: each for each in (*TERMS.values(), *model.terms, *model.extrinsics)}
