@@ -9,12 +9,12 @@ import numpy as np
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 from ekf_localization.files.grid_image import read_image
 from ekf_localization.files.text_file import Source, excerpt, printable, read_text
 from ekf_localization.files.yaml_nodes import Mapping, Node
 from ekf_localization.files.yaml_tree import parse_yaml
 from ekf_localization.scan.grid.conversion import map_from_grid
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 from ekf_localization.scan.grid.walls import MIN_LENGTH_METRES
 
 _MODES = ("trinary", "scale", "raw")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 
-from ekf_localization.scan.grid.occupancy import OccupancyGrid
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 
 # A tenth of a millimetre in 100 m: rounding, which is not worth a warning.
 _LEAST_YAW = 1e-6

@@ -7,9 +7,9 @@ import pytest
 from PIL import Image
 
 from ekf_localization.core.errors import MapError
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN
 from ekf_localization.files.grid_file import read_grid
 from ekf_localization.files.map_file import load_map, write_map
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN
 
 SHADES = np.array([[0, 205, 254], [254, 254, 40]], dtype=np.uint8)
 CELLS = [[FREE, FREE, OCCUPIED], [OCCUPIED, UNKNOWN, FREE]]

@@ -11,10 +11,10 @@ from support.scene import scan_from
 
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN
 from ekf_localization.files.map_file import read_map
 from ekf_localization.messages.encoding import outgoing
 from ekf_localization.messages.grids.grid_message import grid_of
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN
 
 
 def grid(*cells, **changes):

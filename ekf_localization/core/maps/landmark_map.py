@@ -11,6 +11,7 @@ import numpy as np
 from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
 
@@ -52,7 +53,7 @@ class Wall:
 
 
 class LandmarkMap:
-    """Landmarks and walls in one frame. It is not changed once built."""
+    """Landmarks, walls and an occupancy grid in one frame. It is not changed once built."""
 
     def __init__(
         self,
@@ -60,10 +61,12 @@ class LandmarkMap:
         *,
         walls: Iterable[Wall] = (),
         frame_id: str | None = None,
+        grid: OccupancyGrid | None = None,
     ) -> None:
         self.landmarks = tuple(landmarks)
         self.walls = tuple(walls)
         self.frame_id = frame_id
+        self.grid = grid
         self._by_id: dict[str, list[int]] = {}
         self._by_number: dict[str, list[int]] = {}
         for index, landmark in enumerate(self.landmarks):

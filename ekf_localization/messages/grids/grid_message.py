@@ -9,11 +9,11 @@ import numpy as np
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 from ekf_localization.files.grid_file import COARSEST, FINEST
 from ekf_localization.files.grid_image import MAX_CELLS
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform import quaternion_of, yaw_of
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 
 # In per cent: map_saver's default thresholds, so that a grid means the same once it is saved.
 _MOST_FREE, _LEAST_OCCUPIED = 25, 65

@@ -10,9 +10,9 @@ import zlib
 import numpy as np
 
 from ekf_localization.core.arrays import Array
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 from ekf_localization.offline.drawing import svg
 from ekf_localization.offline.drawing.svg_plot import Plot
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, Cells, OccupancyGrid
 
 _SHADES = {UNKNOWN: 232, FREE: 255, OCCUPIED: 130}
 _MOST_SAMPLES = 100_000

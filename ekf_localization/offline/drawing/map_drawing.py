@@ -6,10 +6,10 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.offline.drawing import svg
 from ekf_localization.offline.drawing.grid_drawing import grid_layer, occupied_extent
 from ekf_localization.offline.drawing.svg_plot import Plot
-from ekf_localization.scan.grid.occupancy import OccupancyGrid
 
 _LANDMARK_COLOUR = "#1f6fb2"
 _WALL_COLOUR = "#333"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
+from ekf_localization.core.maps.occupancy_grid import FREE
 from ekf_localization.scan.grid.faces import Faces
-from ekf_localization.scan.grid.occupancy import FREE
 
 MAX_RADIUS_METRES = 0.35
 # Anything smaller is as likely a stray hit, and has no shape to judge.

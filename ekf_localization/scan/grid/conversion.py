@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.scan.grid.blobs import Blob, find_blobs
 from ekf_localization.scan.grid.faces import faces_of
-from ekf_localization.scan.grid.occupancy import OccupancyGrid
 from ekf_localization.scan.grid.walls import GridWall, WallFinder
 
 _DECIMALS = 4
@@ -18,7 +18,7 @@ def map_from_grid(grid: OccupancyGrid) -> LandmarkMap:
         return LandmarkMap()
     blobs, taken = find_blobs(faces)
     walls = [_wall(grid, each) for each in WallFinder(faces, taken).walls()]
-    return LandmarkMap([_pole(grid, each) for each in blobs], walls=walls)
+    return LandmarkMap([_pole(grid, each) for each in blobs], walls=walls, grid=grid)
 
 
 def _wall(grid: OccupancyGrid, wall: GridWall) -> Wall:

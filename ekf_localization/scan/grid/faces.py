@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ekf_localization.core.arrays import Array, Indices, Mask
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 
 Places = NDArray[np.complex128]
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices, Mask
+from ekf_localization.core.maps.occupancy_grid import OCCUPIED, UNKNOWN
 from ekf_localization.scan.grid.faces import Faces, Places
-from ekf_localization.scan.grid.occupancy import OCCUPIED, UNKNOWN
 from ekf_localization.scan.grid.seeds import best_strips
 
 MIN_LENGTH_METRES = 0.5

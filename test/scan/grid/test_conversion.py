@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from benchmarks.grid_walls import offsets
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 from ekf_localization.scan.grid.conversion import map_from_grid
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 
 CELL = 0.05
 PLACES = CELL * (np.arange(200) + 0.5 + 1j * (np.arange(200)[:, None] + 0.5))
