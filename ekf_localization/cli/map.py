@@ -54,7 +54,10 @@ def _check(path: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
     landmark_map, notes = read_map(path, apply_origin_yaw=apply_origin_yaw)
     if drawing:
         with atomic_file(drawing) as stream:
-            stream.write(draw_map(landmark_map, path.name) + "\n")
+            if grid := landmark_map.grid:
+                stream.write(draw_map_over_grid(landmark_map, grid, path.name) + "\n")
+            else:
+                stream.write(draw_map(landmark_map, path.name) + "\n")
     _print(_summary(landmark_map))
     _warn(notes)
 
@@ -94,9 +97,14 @@ def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:
         yield "types", _listed([f"{name} ({count})" for name, count in types.most_common()])
     length = sum(math.dist(wall.start, wall.end) for wall in landmark_map.walls)
     yield "walls", f"{len(landmark_map.walls)} ({length:.1f} m in all)" if length else "0"
+    if landmark_map.grid:
+        yield "grid", str(landmark_map.grid)
     yield "frame", landmark_map.frame_id or "not given"
     heights = [each.z for each in landmarks if each.z is not None]
-    for axis, values in zip("xyz", [*map_points(landmark_map).T.tolist(), heights], strict=True):
+    points = map_points(landmark_map)
+    if landmark_map.grid and not len(points):
+        points = landmark_map.grid.corners
+    for axis, values in zip("xyz", [*points.T.tolist(), heights], strict=True):
         if values:
             yield axis, f"{min(values):.3f} to {max(values):.3f} m"
 

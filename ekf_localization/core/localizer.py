@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
 
+from ekf_localization.core.arrays import Points
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Belief, Estimate
 from ekf_localization.core.filter.learnt import Learnt, describe
@@ -25,6 +26,7 @@ from ekf_localization.core.measurement.detection import (
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.pole import PoleReading
 from ekf_localization.core.measurement.reading import MAX_RANGE, Reading, View
+from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.scan_features import ScanFeatures
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.monitor.reporter import Reporter
@@ -186,11 +188,11 @@ class Localizer:
         if readings:
             self._sequencer.add_view(View(int(stamp), sensor, mount, readings))
 
-    def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose) -> None:
+    def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose, lidar: int = 0) -> None:
         settings = self.settings
         made: list[Reading | None] = [
             *(WallReading.of(each, settings.wall_sigma) for each in features.segments),
-            *(PoleReading.of(each, settings.scanner) for each in features.poles),
+            *(PoleReading.of(each, settings.lidars[lidar]) for each in features.poles),
         ]
         mounted = _is_on_a_robot(mount)
         readings = tuple(each for each in made if each is not None and mounted)
@@ -198,7 +200,18 @@ class Localizer:
             self.reporter.drop(
                 "invalid", "dropped part of a scan: not finite", len(made) - len(readings)
             )
-        self.add_readings(stamp, readings, mount, len(settings.detectors))
+        self.add_readings(stamp, readings, mount, len(settings.detectors) + lidar)
+
+    @property
+    def matches_raw_scans(self) -> bool:
+        return self._supervisor.scan_tracker is not None
+
+    def add_raw_scan(self, stamp: int, points: Points, mount: Pose, lidar: int = 0) -> None:
+        """One with too few points is passed over, as one with no feature is."""
+        if not _is_on_a_robot(mount):
+            self.reporter.drop("invalid", "dropped a scan: its mount is not finite")
+        elif reading := ScanReading.of(points):
+            self.add_readings(stamp, (reading,), mount, len(self.settings.detectors) + lidar)
 
     def widen_at_next_odometry(self) -> None:
         """Its motion is a guess that bridges a jump, so the pose widens as for any jump."""

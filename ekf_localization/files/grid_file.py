@@ -19,6 +19,7 @@ from ekf_localization.scan.grid.walls import MIN_LENGTH_METRES
 
 _MODES = ("trinary", "scale", "raw")
 FINEST, COARSEST = 0.001, 10.0
+_SMALLEST_METRES = 0.5  # no robot with a lidar drives about in less
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp")
 
 
@@ -59,15 +60,33 @@ def parse_grid(root: Node) -> OccupancyGrid:
     return OccupancyGrid(np.ascontiguousarray(cells[::-1]), resolution, (x, y, yaw))
 
 
+def map_of(grid: OccupancyGrid, path: Path, *, as_features: bool) -> LandmarkMap:
+    """It is an error if no scan could be matched to it."""
+    if as_features:
+        return walls_of(grid, path)
+    occupied = np.count_nonzero(grid.cells == OCCUPIED)
+    if not 0 < occupied < grid.cells.size:
+        raise _useless(
+            grid, path, "has no " + ("room for a robot" if occupied else "occupied cell")
+        )
+    if max(grid.cells.shape) * grid.resolution < _SMALLEST_METRES:
+        raise _useless(grid, path, f"is {grid}, which is less than {_SMALLEST_METRES} m across")
+    return LandmarkMap(grid=grid)
+
+
 def walls_of(grid: OccupancyGrid, path: Path) -> LandmarkMap:
     """The grid's walls and poles. It is an error if there are none."""
     landmark_map = map_from_grid(grid)
     if landmark_map.walls or landmark_map.landmarks:
         return landmark_map
+    raise _useless(grid, path, f"shows no pole and no straight wall of {MIN_LENGTH_METRES} m")
+
+
+def _useless(grid: OccupancyGrid, path: Path, why: str) -> Exception:
     free, occupied = (np.mean(grid.cells == each) for each in (FREE, OCCUPIED))
-    raise Source(path, MapError).error(
-        f"the grid shows no pole and no straight wall of {MIN_LENGTH_METRES} m; {free:.0%} of it "
-        f"is free and {occupied:.0%} occupied, so check resolution, negate and the thresholds"
+    return Source(path, MapError).error(
+        f"the grid {why}; {free:.0%} of it is free and {occupied:.0%} occupied, so check "
+        "resolution, negate and the thresholds"
     )
 
 

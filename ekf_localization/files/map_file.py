@@ -10,9 +10,11 @@ from pathlib import Path
 
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.files.atomic import atomic_file
-from ekf_localization.files.grid_file import is_grid, parse_grid, refuse_image, walls_of
+from ekf_localization.files.grid_file import is_grid, map_of, parse_grid, read_grid, refuse_image
 from ekf_localization.files.grid_origin import oriented
+from ekf_localization.files.grid_reference import joined, take_grid_path
 from ekf_localization.files.maps.csv_layout import csv_entries
 from ekf_localization.files.maps.features import read_landmarks
 from ekf_localization.files.maps.fields import Ignored
@@ -29,14 +31,24 @@ _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 def load_map(path: str | Path, *, apply_origin_yaw: bool = False) -> LandmarkMap:
     """The map in a YAML or CSV file, or in a Nav2 grid. `read_map` also gives the warnings."""
-    return _read(Source(Path(path), MapError), apply_origin_yaw)[0]
+    return _read(Source(Path(path), MapError), apply_origin_yaw, as_features=True)[0]
 
 
-def read_map(path: str | Path, *, apply_origin_yaw: bool = False) -> tuple[LandmarkMap, list[str]]:
-    """The map, and one-line warnings about what was ignored or looks wrong."""
+def read_map(
+    path: str | Path, *, apply_origin_yaw: bool = False, as_features: bool = False
+) -> tuple[LandmarkMap, list[str]]:
+    """The map, and one-line warnings about what was ignored or looks wrong.
+
+    With `as_features`, a grid's walls and poles are found too, which takes far longer.
+    """
     source = Source(Path(path), MapError)
-    landmark_map, notes = _read(source, apply_origin_yaw)
+    landmark_map, notes = _read(source, apply_origin_yaw, as_features)
     return landmark_map, notes + [f"{source.place()}: {x}" for x in doubts_about(landmark_map)]
+
+
+def read_map_for(settings: Settings, path: str | Path) -> tuple[LandmarkMap, list[str]]:
+    as_features = settings.scan_model == "features"
+    return read_map(path, apply_origin_yaw=settings.apply_origin_yaw, as_features=as_features)
 
 
 def write_map(path: str | Path, landmark_map: LandmarkMap) -> None:
@@ -68,7 +80,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def _read(source: Source, apply_origin_yaw: bool) -> tuple[LandmarkMap, list[str]]:
+def _read(
+    source: Source, apply_origin_yaw: bool, as_features: bool
+) -> tuple[LandmarkMap, list[str]]:
     refuse_image(source)
     text = read_text(source)
     ignored = Ignored()
@@ -83,11 +97,16 @@ def _read(source: Source, apply_origin_yaw: bool) -> tuple[LandmarkMap, list[str
         root = parse_yaml(text, source)
     if is_grid(root):
         grid, notes = oriented(parse_grid(root), source.place(), apply_origin_yaw)
-        return walls_of(grid, source.path), notes
+        return map_of(grid, source.path, as_features=as_features), notes
+    grid_path = take_grid_path(root)
     with _errors_showing(_YAML_EXAMPLE):
         landmarks, walls, frame_id = read_layout(root, ignored)
         _refuse_empty(landmarks or walls, source)
-    return LandmarkMap(landmarks, walls=walls, frame_id=frame_id), ignored.notes()
+    own = LandmarkMap(landmarks, walls=walls, frame_id=frame_id)
+    if grid_path is None:
+        return own, ignored.notes()
+    grid, notes = oriented(read_grid(grid_path), grid_path, apply_origin_yaw)
+    return joined(own, map_of(grid, grid_path, as_features=as_features)), ignored.notes() + notes
 
 
 @contextmanager

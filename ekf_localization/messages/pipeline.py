@@ -119,9 +119,10 @@ class Pipeline:
         pose = self.wheels and self.wheels.pose_from(message)
         return self._move(stamp_of(message.header), pose) if pose else None
 
-    def on_scan(self, message: Any) -> None:
+    def on_scan(self, message: Any, lidar: int = 0) -> None:
+        """A LaserScan or a PointCloud2, from the lidar at this place in `Settings.lidars`."""
         if not self.grids.is_waiting:
-            self._scan_intake.take(message)
+            self._scan_intake.take(message, lidar)
 
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
         source = self.localizer.settings.detector(detector)

@@ -12,10 +12,10 @@ from ekf_localization.core.errors import BagError
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.monitor.reporter import Notice
-from ekf_localization.core.settings.parser import detector_names, parse_settings, table_for
+from ekf_localization.core.settings.parser import parse_settings, table_given
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader
-from ekf_localization.files.map_file import read_map
+from ekf_localization.files.map_file import read_map_for
 from ekf_localization.messages.encoding.definitions import DEFINITIONS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.offline.analysis import findings
@@ -54,9 +54,7 @@ def replay(
     if map_path is None and settings.map_file:
         map_path = Path(os.path.expanduser(settings.map_file))  # noqa: PTH111 (pathlib may raise)
     landmark_map, map_warnings = (
-        read_map(map_path, apply_origin_yaw=settings.apply_origin_yaw)
-        if map_path
-        else (LandmarkMap(), [])
+        read_map_for(settings, map_path) if map_path else (LandmarkMap(), [])
     )
     localizer = Localizer(landmark_map, values)
     early: list[str] = []
@@ -124,7 +122,7 @@ def _warnings_into(texts: list[str], localizer: Localizer) -> Iterator[None]:
 
 
 def _typed(values: Mapping[str, object]) -> dict[str, object]:
-    table = table_for(detector_names(values))
+    table = table_given(values)
     return {
         name: table[name].parse(value)
         for name, value in values.items()

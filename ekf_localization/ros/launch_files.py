@@ -8,7 +8,7 @@ import yaml
 
 from ekf_localization.core.errors import BagError, MapError, SettingsError
 from ekf_localization.files.grid_file import is_grid
-from ekf_localization.files.map_file import load_map
+from ekf_localization.files.map_file import read_map
 from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.files.text_file import Source, read_text
 from ekf_localization.files.yaml_tree import parse_yaml
@@ -37,7 +37,7 @@ def localizer_frames(params_file: Path, map_file: str, node_name: str) -> dict[s
     map_file = map_file or given.get("map_file", "")
     world = given.get("global_frame_id")
     if not world and map_file:
-        world = load_map(Path(map_file).expanduser()).frame_id
+        world = read_map(Path(map_file).expanduser())[0].frame_id
     return {
         "global_frame_id": world or "map",
         "odom_frame_id": given.get("odom_frame_id") or "odom",

@@ -25,6 +25,8 @@ class Crowd:
         corners = np.concatenate(
             (landmark_map.positions @ np.array([1, 1j]), self._walls.starts, self._walls.ends)
         )
+        if landmark_map.grid:
+            corners = np.append(corners, landmark_map.grid.corners @ np.array([1, 1j]))
         corners = corners if len(corners) else np.zeros(1, dtype=complex)
         self._low = complex(corners.real.min(), corners.imag.min())
         self._high = complex(corners.real.max(), corners.imag.max())
@@ -61,5 +63,5 @@ class Crowd:
         """From the nearest wall, or from the edge of the map."""
         above, below = places - self._low, self._high - places
         edges = above.real, above.imag, below.real, below.imag
-        clearance: Array = np.column_stack((*edges, self._walls.distances(places))).min(axis=1)
+        clearance: Array = np.column_stack((*edges, self._walls.clearance(places))).min(axis=1)
         return clearance

@@ -40,7 +40,7 @@ class Lidar:
         shines = np.array([each == "reflector" for each in types], dtype=bool)[seen]
         places = landmark_map.positions[seen] @ np.array([1, 1j])
         radii = landmark_map.radii[seen]
-        from_walls = Walls(landmark_map).distances(places).min(axis=1, initial=np.inf)
+        from_walls = Walls(landmark_map).clearance(places)
         stands = (radii > 0) | (from_walls > _HALF_STRIP)
         self._posts, self._radii, self._shines = places[stands], radii[stands], shines[stands]
         self._tapes = places[~stands & shines]

@@ -11,7 +11,7 @@ from ekf_localization.core.geometry import MAX_COORDINATE, Pose
 from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
 from ekf_localization.core.settings.table import table_of
 from ekf_localization.files.format_version import check_version
-from ekf_localization.files.map_file import load_map
+from ekf_localization.files.map_file import read_map
 from ekf_localization.files.yaml_nodes import Mapping, Node
 from ekf_localization.files.yaml_tree import read_yaml
 from ekf_localization.sim.scenario import (
@@ -68,7 +68,7 @@ def load_scenario(name_or_path: str) -> Scenario:
     top.refuse_other_keys(_KEYS)
     if "version" in top.entries:
         check_version(top.entries["version"], _VERSION)
-    landmark_map = load_map(_map_path(path, top))
+    landmark_map, _ = read_map(_map_path(path, top))
     given = {
         name: _value(name, node, landmark_map)
         for name, node in top.entries.items()

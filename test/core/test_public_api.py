@@ -25,7 +25,7 @@ SIGNATURES = [
     "LandmarkMap(landmarks=(), *, frame_id=None)",
     "load_map(path, *, apply_origin_yaw=False)",
 ]
-NOT_PROMISED = ("walls",)
+NOT_PROMISED = ("walls", "grid")
 
 
 def test_the_public_names_are_these():

@@ -43,7 +43,7 @@ def outcome_of(count, learnt=()):
     statuses[count // 3] = 2
     spread = np.tile([1e-4, 0, 0, 1e-4, 0, 1e-4], (count, 1))
     track = Track((times * 1e9).astype(np.int64), times, poses, spread, truth * 1.01, statuses)
-    inputs, log = Inputs("/odom", {}, [], [], [], [], None), InnovationLog(times[-1], 4)
+    inputs, log = Inputs("/odom", {}, [], [], [], [], {}, None), InnovationLog(times[-1], 4)
     given = Path("bag"), Path("map.yaml"), s.MAP, {}, inputs, times[-1], track, "/truth", truth
     return Outcome(*given, log, {}, learnt, [], None)
 

@@ -68,7 +68,7 @@ def test_people_walk_and_keep_to_their_side_of_a_wall():
     crowd.walk(20, 2.5 + 0j)
     assert np.median(np.abs(crowd.places - before)) > 1
     assert ((crowd.places.real < 3) == (before.real < 3)).all()
-    assert Walls(world).distances(crowd.places).min() > 0.2
+    assert Walls(world).clearance(crowd.places).min() > 0.2
 
 
 def test_people_block_a_third_of_the_beams_in_the_hall():

@@ -13,6 +13,7 @@ OUTSIDE_GATE = "outside_gate"
 UNKNOWN_ID = "unknown_id"
 NO_MATCH = "no_match"
 AMBIGUOUS = "ambiguous"
+UNMAPPED = "unmapped"
 
 
 @dataclass(slots=True)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
@@ -91,11 +93,18 @@ class LandmarkMap:
         self.features: tuple[Landmark | Wall, ...] = self.landmarks + self.walls
         typed = [(each.type or "").lower() in _LIDAR_TYPES for each in self.landmarks]
         marked = np.array(typed, dtype=bool) | (self.radii > 0)
-        self.is_for_lidar = bool(self.walls) or bool(marked.any())
+        self.is_for_lidar = bool(self.walls or grid) or bool(marked.any())
         # In a map of bare points, any may be a pole.
         self.in_scans = marked | (not self.is_for_lidar)
         corners = np.concatenate((self.positions, self.wall_index.starts, self.wall_index.ends))
+        if grid is not None:
+            corners = np.concatenate((corners, grid.corners))
         self.extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(2)
+
+    @cached_property
+    def distance_field(self) -> DistanceField | None:
+        """The grid's. It takes seconds for a large one, and only raw scans need it."""
+        return DistanceField(self.grid) if self.grid else None
 
     @property
     def id_count(self) -> int:

@@ -25,6 +25,15 @@ class OccupancyGrid:
     resolution: float
     origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
+    def __str__(self) -> str:
+        height, width = self.cells.shape
+        return f"{width} x {height} cells of {self.resolution:g} m"
+
+    @property
+    def corners(self) -> Array:
+        height, width = self.cells.shape
+        return self.to_map([0, width, complex(width, height), complex(0, height)])
+
     def at(self, places: NDArray[np.complex128]) -> Cells:
         """What is at each place. All is unknown beyond the edge."""
         height, width = self.cells.shape

@@ -16,6 +16,7 @@ DETECTION_OUTCOMES = {
     "unknown_id": "its id is not in the map",
     "no_match": "no id, and no landmark where it points",
     "ambiguous": "could be either of two landmarks, or clutter",
+    "unmapped": "a scan that shows only things known not to be in the map",
     "surplus": "more in one message than are worth pairing",
     "excluded": "its sensor is set up wrongly",
     "invalid": "not a finite, positive range and a finite bearing",

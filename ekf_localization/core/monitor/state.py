@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ekf_localization.core.arrays import Points
 from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, between, compose
@@ -33,6 +34,8 @@ class State(NamedTuple):
     is_search_asked_for: bool = False
     # By how much a search turned the start pose on the spot, before the robot had moved.
     disputed_turn: float = 0.0
+    # By lidar, the points of its last scan that are known not to be in the map.
+    unmapped: Mapping[int, Points] = {}
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""

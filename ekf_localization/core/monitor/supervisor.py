@@ -6,7 +6,13 @@ import dataclasses
 import math
 
 from ekf_localization.core.association.tracker import Tracker
-from ekf_localization.core.association.verdict import GATHERED, UNKNOWN_ID, Verdict
+from ekf_localization.core.association.verdict import (
+    GATHERED,
+    NO_MATCH,
+    UNKNOWN_ID,
+    UNMAPPED,
+    Verdict,
+)
 from ekf_localization.core.calibration import Term
 from ekf_localization.core.estimate import (
     COASTING,
@@ -22,8 +28,10 @@ from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.measurement.scan.reading import scan_in
 from ekf_localization.core.monitor import confirmation
 from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
+from ekf_localization.core.monitor.scan_tracker import ScanTracker, field_for
 from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
@@ -42,6 +50,8 @@ class Supervisor:
         self.filter = Filter(landmark_map, settings)
         self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
         self._recovery = Recovery(self.filter, self._searcher)
+        field = field_for(landmark_map, settings)
+        self.scan_tracker = ScanTracker(self.filter, field) if field else None
         width, height = landmark_map.extent
         # Of a pose that is uniform over the map, and a metre around it.
         spread = math.sqrt((width**2 + height**2) / 12 + 1.0)
@@ -76,7 +86,9 @@ class Supervisor:
         if track is not None:
             track = self.filter.start(self.filter.belief(track, now), now, track)
         search = None if state.search is None else Search()
-        return state._replace(track=track, trusted=track, search=search, alternatives=())
+        return state._replace(
+            track=track, trusted=track, search=search, alternatives=(), unmapped={}
+        )
 
     def on_new_clock(self, state: State, stamp: int) -> State:
         track = state.track
@@ -141,14 +153,24 @@ class Supervisor:
     def _track(
         self, state: State, before: FilterState, view: View, odometry: DeadReckoning
     ) -> tuple[State, list[Verdict]]:
-        track, verdicts, alternatives = confirmation.observe(
-            self._tracker,
-            before,
-            state.alternatives,
-            view,
-            odometry,
-            expects_clutter=state.cusum.expects_clutter,
-        )
+        if scan := scan_in(view):
+            if self.scan_tracker is None:  # it waited while the map was replaced
+                return state, [Verdict(scan, NO_MATCH)]
+            track, verdict, unmapped = self.scan_tracker.observe(state, scan, view, odometry)
+            state = state._replace(unmapped={**state.unmapped, view.sensor: unmapped})
+            if verdict.outcome == UNMAPPED:  # which says nothing about the pose
+                return state, [verdict]
+            confirmed = confirmation.Confirmed(track, [verdict], ())
+        else:
+            confirmed = confirmation.observe(
+                self._tracker,
+                before,
+                state.alternatives,
+                view,
+                odometry,
+                expects_clutter=state.cusum.expects_clutter,
+            )
+        track, verdicts, alternatives = confirmed
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
         last_match = view.stamp if hits else state.last_match
         if not cusum.level:

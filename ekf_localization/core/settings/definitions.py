@@ -31,6 +31,11 @@ def _range_limit(side: str) -> Any:
     return setting(-1.0, description, unit="m", limits=(-1e6, 1e6), live=True)
 
 
+def _height(default: float, side: str, surface: str) -> Any:
+    description = f"A cloud's points {side} than this over the base are left out, as {surface}."
+    return setting(default, description, unit="m", limits=(-100.0, 100.0), live=True)
+
+
 def _start(axis: str, unit: str) -> Any:
     return setting(
         0.0,
@@ -125,11 +130,21 @@ class Settings:
     odom_topic: str = setting(
         "odom", "The topic of nav_msgs/Odometry. While it is silent, TF is read."
     )
-    scan_topic: str = setting("scan", "The topic of sensor_msgs/LaserScan.")
+    scan_topic: str = setting(
+        "scan", "The topic of sensor_msgs/LaserScan, or of a 3D lidar's PointCloud2."
+    )
+    scan_topics: tuple[str, ...] = setting((), "Those of several lidars, in its place.")
+    scan_model: str = setting(
+        "raw",
+        "What is matched to a grid: the scan's points, or the walls and poles found in both.",
+        choices=("raw", "features"),
+    )
+    cloud_min_height: float = _height(0.2, "lower", "floor")
+    cloud_max_height: float = _height(1.8, "higher", "ceiling")
     use_scan: bool | None = setting(
         None,
-        "Whether to use scans. Unset: if the map has walls, poles or reflectors, or else until a "
-        "detector speaks.",
+        "Whether to use scans. Unset: if the map has a grid, walls, poles or reflectors, or else "
+        "until a detector speaks.",
         kind=bool,
     )
     laser_min_range: float = _range_limit("Nearer")
@@ -256,11 +271,24 @@ class Settings:
     wall_sigma: float = _noise(0.03, "m", "How far real walls stray from the map's lines.", 1e-4)
 
     detectors: tuple[DetectorSettings, ...] = (DetectorSettings(),)
-    scanner: DetectorSettings = SCANNER
+    lidars: tuple[DetectorSettings, ...] = (SCANNER,)
+
+    @property
+    def scanner(self) -> DetectorSettings:
+        return self.lidars[0]
+
+    @property
+    def lidar_topics(self) -> tuple[str, ...]:
+        return self.scan_topics or (self.scan_topic,)
+
+    @property
+    def lidar_parameter(self) -> str:
+        """The one that names the lidars' topics."""
+        return "scan_topics" if self.scan_topics else "scan_topic"
 
     @property
     def sensors(self) -> tuple[DetectorSettings, ...]:
-        return (*self.detectors, self.scanner)
+        return (*self.detectors, *self.lidars)
 
     def detector(self, name: str) -> DetectorSettings:
         """The one of this name, or else the first."""

@@ -20,7 +20,7 @@ from ekf_localization.core.settings.definitions import (
 )
 from ekf_localization.core.settings.table import Setting
 
-MAX_DETECTORS = 16
+MAX_DETECTORS, MAX_LIDARS = 16, 8
 _DETECTOR_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 # What ROS itself reads from any node's parameters.
 _ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
@@ -40,8 +40,30 @@ def detector_names(values: Mapping[str, object]) -> tuple[str, ...]:
     return names
 
 
-def table_for(detectors: Iterable[str] = ()) -> dict[str, Setting]:
-    """Every setting there is with these detectors. Theirs are unset until given."""
+def lidar_names(values: Mapping[str, object]) -> tuple[str, ...]:
+    """One lidar is `scan`. Several are called after their topics, with _ for /."""
+    topics: tuple[str, ...] = SETTINGS["scan_topics"].parse(values.get("scan_topics") or ())
+    if len(topics) > MAX_LIDARS:
+        raise SettingsError(f"scan_topics names {len(topics)}; the limit is {MAX_LIDARS}")
+    if len(topics) < 2:
+        return (SCANNER.name,)
+    names = tuple(each.lstrip("~/").replace("/", "_") for each in topics)
+    taken = (*names, *detector_names(values))
+    for topic, name in zip(topics, names, strict=True):
+        if not _DETECTOR_NAME.fullmatch(name) or taken.count(name) > 1:
+            raise SettingsError(
+                f"scan_topics: {topic!r:.80} must be a topic's name, given once, and no detector's"
+            )
+    return names
+
+
+def table_given(values: Mapping[str, object]) -> dict[str, Setting]:
+    """Every setting there is with the sensors that these values name."""
+    return table_for(detector_names(values), lidar_names(values))
+
+
+def table_for(detectors: Iterable[str] = (), lidars: Iterable[str] = ()) -> dict[str, Setting]:
+    """Every setting there is with these sensors. A detector's are unset until given."""
     table = {
         **SETTINGS,
         **DETECTOR_SETTINGS,
@@ -51,13 +73,16 @@ def table_for(detectors: Iterable[str] = ()) -> dict[str, Setting]:
         for row in DETECTOR_SETTINGS.values():
             name = f"{detector}.{row.name}"
             table[name] = dataclasses.replace(row, name=name, default=None)
+    for lidar in lidars:
+        for own_name, row in SCANNER_SETTINGS.items():
+            name = f"{lidar}.{own_name}"
+            table[name] = dataclasses.replace(row, name=name)
     return table
 
 
 def parse_settings(values: Mapping[str, object]) -> Settings:
     """Check the values that are settings. `explain_unknown` speaks for the others."""
-    names = detector_names(values)
-    table = table_for(names)
+    names, table = detector_names(values), table_given(values)
     parsed = {
         name: table[name].parse(value)
         for name, value in values.items()
@@ -77,11 +102,17 @@ def parse_settings(values: Mapping[str, object]) -> Settings:
         for name in names
     )
     _refuse_shared_topics(detectors)
-    scanner = dataclasses.replace(SCANNER, **given(SCANNER_SETTINGS, f"{SCANNER.name}."))
-    settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), scanner=scanner)
+    lidars = tuple(
+        dataclasses.replace(SCANNER, name=name, **given(SCANNER_SETTINGS, f"{name}."))
+        for name in lidar_names(values)
+    )
+    _refuse_settings_of_no_lidar(parsed, lidars)
+    settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), lidars=lidars)
     _refuse_unknown_terms(settings.fixed_terms, table)
     if 0 < settings.laser_max_range <= settings.laser_min_range:
         raise SettingsError("laser_min_range must be less than laser_max_range, or no beam is left")
+    if settings.cloud_max_height <= settings.cloud_min_height:
+        raise SettingsError("cloud_min_height must be less than cloud_max_height")
     if settings.motion_model == "wheels" and not (
         settings.wheel_radius and settings.wheel_separation
     ):
@@ -93,7 +124,7 @@ def parse_settings(values: Mapping[str, object]) -> Settings:
 
 def explain_unknown(values: Mapping[str, object]) -> dict[str, str]:
     """For each name that is no setting, a sentence that helps."""
-    known = table_for(detector_names(values))
+    known = table_given(values)
     return {
         name: _explain(name, known)
         for name in values
@@ -125,6 +156,18 @@ def _refuse_unknown_terms(fixed: tuple[str, ...], table: Mapping[str, Setting]) 
     for name in fixed:
         if name not in terms:
             raise SettingsError(f"calibration.fixed: {name!r} is not one of {', '.join(terms)}")
+
+
+def _refuse_settings_of_no_lidar(
+    given: Iterable[str], lidars: tuple[DetectorSettings, ...]
+) -> None:
+    if all(each.name != SCANNER.name for each in lidars):
+        for name in given:
+            prefix, _, rest = name.partition(".")
+            if prefix == SCANNER.name:
+                raise SettingsError(
+                    f"{name}: each of scan_topics has its own, such as {lidars[0].parameter(rest)}"
+                )
 
 
 def _refuse_shared_topics(detectors: tuple[DetectorSettings, ...]) -> None:

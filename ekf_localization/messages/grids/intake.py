@@ -9,7 +9,8 @@ from typing import Any
 from ekf_localization.core.errors import MapError, MessageError
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.files.grid_file import walls_of
+from ekf_localization.core.monitor.scan_tracker import field_for
+from ekf_localization.files.grid_file import map_of
 from ekf_localization.files.grid_origin import oriented
 from ekf_localization.messages.grids.grid_message import FramedGrid, grid_of
 
@@ -75,9 +76,11 @@ class GridIntake:
 
     def prepare(self, framed: FramedGrid) -> Prepared:
         """It changes nothing, so any thread may call it."""
-        grid, notes = oriented(framed.grid, self.topic, self._localizer.settings.apply_origin_yaw)
+        settings = self._localizer.settings
+        grid, notes = oriented(framed.grid, self.topic, settings.apply_origin_yaw)
         try:
-            landmark_map = walls_of(grid, Path(self.topic))
+            landmark_map = map_of(grid, Path(self.topic), as_features=settings.scan_model != "raw")
+            field_for(landmark_map, settings)  # The map keeps it.
         except MapError as error:
             return error
         except MemoryError:

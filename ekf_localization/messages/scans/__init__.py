@@ -1,1 +1,1 @@
-"""From laser scans to the walls and poles in them."""
+"""From a lidar's messages to what the localizer matches."""

@@ -1,4 +1,4 @@
-"""Finds in a scan what the map has, and gives that to the localizer."""
+"""De-skews a scan, and gives the localizer its points, or the features that the map has."""
 
 from __future__ import annotations
 
@@ -13,19 +13,20 @@ from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
 from ekf_localization.scan.scan import Scan
 from ekf_localization.scan.sweep.order import SweepOrder, SweepOrderTest
+from ekf_localization.scan.thinning import thinned_points
 
 # How long a detector has to speak first, where the map does not say which sensor it is for.
 _HEAD_START = 2_000_000_000
 _LONGEST_SWEEP = 2.0
 _WRONG_ORDER = {
     SweepOrder.REVERSED: (
-        "the lidar takes its beams in the opposite order to what time_increment says, as when it "
+        "{} takes its beams in the opposite order to what time_increment says, as when it "
         "spins clockwise and its driver lists them counter-clockwise; its scans are now de-skewed "
         "that way. Have the driver list the beams in the order taken, with the sign of "
         "angle_increment to suit and a positive time_increment"
     ),
     SweepOrder.INSTANT: (
-        "the lidar's scans are not skewed by motion as time_increment says, as when its driver has "
+        "{}'s scans are not skewed by motion as time_increment says, as when its driver has "
         "de-skewed them already; each is now taken as of its stamp. Have the driver set "
         "time_increment to 0"
     ),
@@ -37,7 +38,7 @@ class ScanReader:
         self._localizer = localizer
         self.motion = PoseHistory()
         self.has_detector = False
-        self._order = SweepOrderTest()
+        self._orders = [SweepOrderTest() for _ in localizer.settings.lidars]
         self._jumps = 0
         self._first_stamp: int | None = None
         self._map: LandmarkMap | None = None
@@ -71,19 +72,22 @@ class ScanReader:
             self.motion.clear()
         self.motion.add(stamp, pose)
 
-    def read(self, stamp: int, scan: Scan, mount: Pose) -> None:
+    def read(self, stamp: int, scan: Scan, mount: Pose, lidar: int = 0) -> None:
         if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
             return
-        if self._order.verdict is not None and _sweep_seconds(scan):
-            stamp, scan = self._order.verdict.retime(stamp, scan)
+        if (order := self._orders[lidar].verdict) is not None and _sweep_seconds(scan):
+            stamp, scan = order.retime(stamp, scan)
         if sweep := _sweep_seconds(scan):
             start, end = sorted((stamp, stamp + round(sweep * 1e9)))
             velocity = self.motion.velocity(start, end, mount)
             scan = dataclasses.replace(scan, velocity=velocity)
-            self._learn_order(stamp, scan)
-            # Features come out as of the first beam, but tell most about the middle one.
+            self._learn_order(stamp, scan, lidar)
+            # Points come out as of the first beam, but tell most about the middle one.
             stamp = (start + end) // 2
             mount = compose(mount, arc_end(*(-sweep / 2 * each for each in velocity)))
+        if self._localizer.matches_raw_scans:
+            self._localizer.add_raw_scan(stamp, thinned_points(scan), mount, lidar)
+            return
         self._study_map()
         features = extract(
             scan,
@@ -92,13 +96,15 @@ class ScanReader:
             find_poles=bool(self._radii),
             reflector_intensity=self._localizer.settings.reflector_intensity,
         )
-        self._localizer.add_scan(stamp, features, mount)
+        self._localizer.add_scan(stamp, features, mount, lidar)
 
-    def _learn_order(self, stamp: int, scan: Scan) -> None:
-        self._order.add(stamp, scan)
-        if self._order.verdict in _WRONG_ORDER:
-            text = _WRONG_ORDER[self._order.verdict]
-            self._localizer.reporter.diagnose("sweep_order", text)
+    def _learn_order(self, stamp: int, scan: Scan, lidar: int) -> None:
+        test, lidars = self._orders[lidar], self._localizer.settings.lidars
+        test.add(stamp, scan)
+        if test.verdict in _WRONG_ORDER:
+            which = f" {lidars[lidar].name}" * (len(lidars) > 1)
+            text = _WRONG_ORDER[test.verdict].format(f"the lidar{which}")
+            self._localizer.reporter.diagnose(f"sweep_order{which}", text)
 
     def _head_start_is_over(self, stamp: int) -> bool:
         if self._first_stamp is None:

@@ -10,6 +10,7 @@ from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.files.bag_reader import BagReader, Topic, Undecodable
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.scans.intake import LASER_SCAN, POINT_CLOUD
 from ekf_localization.messages.tf.frames import explain_no_tf_odometry, frames_on_tf
 from ekf_localization.offline.playback.detection_topics import DetectionTopics
 from ekf_localization.offline.playback.topic_names import (
@@ -24,7 +25,6 @@ from ekf_localization.offline.playback.topic_names import (
 )
 
 ODOMETRY = "nav_msgs/msg/Odometry"
-LASER_SCAN = "sensor_msgs/msg/LaserScan"
 _JOINT_STATES = "sensor_msgs/msg/JointState"
 _TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _INITIAL_POSE = ("geometry_msgs/msg/PoseWithCovarianceStamped",)
@@ -38,8 +38,12 @@ class Inputs(NamedTuple):
     static_transforms: list[str]
     initial_poses: list[str]
     warnings: list[str]
-    scan: str | None
+    scans: dict[int, str]  # by the lidar's place in the settings
     map: str | None
+
+    @property
+    def scan(self) -> str | None:
+        return ", ".join(self.scans.values()) or None
 
 
 def choose_inputs(
@@ -52,7 +56,7 @@ def choose_inputs(
     transforms = _beside(bag, odometry, "tf", _TRANSFORMS, truth)
     initial_poses = _beside(bag, odometry, "initialpose", _INITIAL_POSE, truth)
     scans = pipeline.scans
-    scan = _scan(bag, settings, odometry) if scans.is_called_for else None
+    scan = _scans(bag, settings, odometry) if scans.is_called_for else {}
     # A recording of a whole navigation stack is full of clouds and markers.
     lidar_suffices = scan and scans.needs_no_detector
     finder = DetectionTopics(bag, odometry, transforms, world, guesses=not lidar_suffices)
@@ -61,12 +65,17 @@ def choose_inputs(
     if scans.is_called_for and not scan:
         absent.insert(0, _explain_no_scan(bag, settings))
     elif scans.is_wanted and not (scan or detections):
-        scan = _scan(bag, settings, odometry)
+        scan = _scans(bag, settings, odometry)
     # With a start pose the node would coast on odometry, and so does a replay.
     if not (detections or scan or settings.set_initial_pose or initial_poses):
         raise BagError(absent[0])
     if scan and not pipeline.names_detector:
         absent = []
+    absent += [
+        f"{bag.path}: has no messages on {name}, which scan_topics names"
+        for lidar, name in enumerate(settings.scan_topics)
+        if scan and lidar not in scan
+    ]
     static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
     return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan, map_topic)
 
@@ -85,8 +94,11 @@ def _beside(
 
 
 def _explain_no_scan(bag: BagReader, settings: Settings) -> str:
-    cause = "use_scan is true" if settings.use_scan else "the map has walls, poles or reflectors"
-    return f"{bag.path}: has no {LASER_SCAN}, though {cause}; {contents(bag)}"
+    cause = "use_scan is true" if settings.use_scan else "the map has walls, poles or a grid"
+    where = f" on {' or '.join(settings.scan_topics)}" if settings.scan_topics else ""
+    has_cloud = not where and any(each.type == POINT_CLOUD for each in bag.topics.values())
+    hint = "name a 3D lidar's cloud with --set scan_topic=TOPIC; " if has_cloud else ""
+    return f"{bag.path}: has no {LASER_SCAN}{where}, though {cause}; {hint}{contents(bag)}"
 
 
 def _candidates(bag: BagReader, settings: Settings, parameter: str, type_name: str) -> list[Topic]:
@@ -100,10 +112,19 @@ def _candidates(bag: BagReader, settings: Settings, parameter: str, type_name: s
     return [topic]
 
 
-def _scan(bag: BagReader, settings: Settings, odometry: str) -> str | None:
+def _scans(bag: BagReader, settings: Settings, odometry: str) -> dict[int, str]:
+    """Of several lidars, any may have been out of order."""
+    recorded = [x for x in bag.topics.values() if x.type in (LASER_SCAN, POINT_CLOUD) and x.count]
+    named = {
+        lidar: the_only(bag, found, name, f"--set {settings.lidar_parameter}=").name
+        for lidar, name in enumerate(settings.lidar_topics)
+        if (found := called(recorded, name, odometry))
+    }
+    if settings.scan_topics or (named and bag.topics[named[0]].type == POINT_CLOUD):
+        return named
     found = nearest(_candidates(bag, settings, "scan_topic", LASER_SCAN), odometry)
     found = called(found, settings.scan_topic, odometry) or found
-    return the_only(bag, found, "the scan", "--set scan_topic=").name if found else None
+    return {0: the_only(bag, found, "the scan", "--set scan_topic=").name} if found else {}
 
 
 def _joint_states(bag: BagReader, settings: Settings) -> str:
@@ -137,7 +158,7 @@ def _tf_with_odometry(bag: BagReader, settings: Settings) -> str | None:
     topics = [each for each in bag.topics.values() if each.type in _TRANSFORMS and each.count]
     found = [
         each
-        for each in called(topics, "tf", settings.scan_topic)
+        for each in called(topics, "tf", settings.lidar_topics[0])
         if _has_parent(
             bag, [each.name, *_beside(bag, each.name, "tf_static", _TRANSFORMS, None)], odom
         )

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.parser import (
-    detector_names,
     explain_ignored,
     explain_unknown,
     parse_settings,
-    table_for,
+    table_given,
 )
 from ekf_localization.core.settings.table import Setting
 from ekf_localization.files.parameter_file import read_parameter_file
@@ -32,14 +31,14 @@ def gather_values(
     for assignment in assignments:
         name, values[name] = _split(assignment)
         places[name] = _SET
-    with _errors_at(places.get("detectors", "")):
-        table = table_for(detector_names(values))
+    with _errors_at(places.get("detectors") or places.get("scan_topics", "")):
+        table = table_given(values)
     for name, explanation in explain_unknown(values).items():
         if places[name] == _SET:
             raise SettingsError(f"{_SET}: {explanation}")
     warnings = [f"{places[name]}: {text}" for name, text in explain_ignored(values).items()]
     checked = _checked(values, places, table)
-    with _errors_at(places.get("detectors", "")):
+    with _errors_at(places.get("detectors") or places.get("scan_topics", "")):
         parse_settings(checked)
     return checked, warnings
 

@@ -50,8 +50,8 @@ class Player:
         handlers |= dict.fromkeys(inputs.initial_poses, pipeline.on_initial_pose)
         if inputs.map:
             handlers[inputs.map] = pipeline.grids.take
-        if inputs.scan:
-            handlers[inputs.scan] = pipeline.on_scan
+        for lidar, name in inputs.scans.items():
+            handlers[name] = partial(pipeline.on_scan, lidar=lidar)
         for detector, topic in inputs.detections.items():
             if topic is TAGS:
                 pipeline.read_tags_for(detector)

@@ -49,8 +49,8 @@ class Diagnostics:
             problems.insert(0, Problem("inactive", "no pose: the node waits to be activated"))
         clock = self._health.clock_trouble()
         self._tell([*problems, Problem("clock", clock)] if clock else problems)
-        odometry, detectors, scan = self._inputs
-        for traffic in odometry, scan, *(each.traffic for each in detectors):
+        odometry, detectors, scans = self._inputs
+        for traffic in odometry, *(x.traffic for x in scans), *(x.traffic for x in detectors):
             traffic.sample_rate()
         if self._publisher.get_subscription_count():
             self._send([each.text for each in problems], [clock] if clock else [])
@@ -95,7 +95,8 @@ class Diagnostics:
             name = f"{detector.settings.name} detections".strip()
             yield f"{name} type", detector.type_name or _UNKNOWN
             yield from _traffic_values(name, detector.traffic)
-        yield from _traffic_values("scan", self._inputs.scan)
+        for scan in self._inputs.scans:
+            yield from _traffic_values(scan.name, scan.traffic)
         yield "tag views", str(self._pipeline.tag_views)
         yield from _consistency_values(self._reports)
         counts = self._localizer.counts

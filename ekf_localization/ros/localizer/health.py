@@ -10,9 +10,10 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from ekf_localization.core.estimate import COASTING, Estimate
 from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.scans.intake import LASER_SCAN, POINT_CLOUD
 from ekf_localization.messages.tf.frames import explain_no_tf_odometry
 from ekf_localization.ros.localizer.detector_input import DetectorInput
-from ekf_localization.ros.localizer.scan_input import LASER_SCAN
+from ekf_localization.ros.localizer.scan_input import ScanInput
 from ekf_localization.ros.localizer.traffic import STALE_SECONDS, Traffic
 
 _MOST_CLOCK_OFFSET = 5.0
@@ -28,13 +29,13 @@ class Problem(NamedTuple):
 class Inputs(NamedTuple):
     odometry: Traffic  # or the joint states, with the `wheels` model
     detectors: Sequence[DetectorInput]
-    scan: Traffic
+    scans: Sequence[ScanInput]
 
 
 class Health:
     def __init__(self, node: Any, pipeline: Pipeline, inputs: Inputs) -> None:
         self._node, self._pipeline, self._localizer = node, pipeline, pipeline.localizer
-        self._odometry, self._detectors, self._scan = inputs
+        self._odometry, self._detectors, self._scans = inputs
         self._first_stamp: int | None = None
 
     def problems(self) -> Iterator[Problem]:
@@ -53,7 +54,8 @@ class Health:
             yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
         for detector in self._detectors:
             yield from self._detector_problems(detector)
-        yield from self._scan_problems()
+        for scan in self._scans:
+            yield from self._scan_problems(scan)
         if estimate and self._pipeline.wants_odom_tf:
             yield from self._odom_frame_problems(estimate)
         if estimate and estimate.status == COASTING:
@@ -117,14 +119,14 @@ class Health:
             cause = self._why_silent("map_topic", "nav_msgs/msg/OccupancyGrid")
         return Problem("map", f"waiting for a map on {grids.topic}: {cause}")
 
-    def _why_silent(self, parameter: str, type_name: str) -> str:
-        topic = getattr(self._localizer.settings, parameter)
+    def _why_silent(self, parameter: str, *type_names: str, topic: str = "") -> str:
+        topic = topic or getattr(self._localizer.settings, parameter)
         types = {each.topic_type for each in self._node.get_publishers_info_by_topic(topic)}
         if not types:
             return f"nothing publishes it; start the robot's driver, or set {parameter}"
-        if type_name in types:
+        if types.intersection(type_names):
             return "its publisher is silent"
-        return f"it carries {min(types)}, not {type_name}; set {parameter}"
+        return f"it carries {min(types)}, not {type_names[0]}; set {parameter}"
 
     def _odom_frame_problems(self, estimate: Estimate) -> Iterator[Problem]:
         pipeline, frames = self._pipeline, self._pipeline.frames
@@ -142,20 +144,21 @@ class Health:
                 f"odometry, so {ours} may not meet it: check that both run, and on one clock",
             )
 
-    def _scan_problems(self) -> Iterator[Problem]:
-        scans, traffic = self._pipeline.scans, self._scan
+    def _scan_problems(self, scan: ScanInput) -> Iterator[Problem]:
+        scans, traffic = self._pipeline.scans, scan.traffic
         if traffic.count and scans.is_wanted:
-            yield from self._staleness("scan", "scans", traffic)
+            yield from self._staleness(scan.name, "scans", traffic)
         elif scans.is_called_for:
-            cause = self._why_silent("scan_topic", LASER_SCAN)
+            cause = self._why_silent(scan.parameter, LASER_SCAN, POINT_CLOUD, topic=traffic.topic)
             text = f"no scans have come on {traffic.topic}: {cause}"
-            yield Problem("scan", f"{text}; with no lidar, set use_scan to false")
+            yield Problem(scan.name, f"{text}; with no lidar, set use_scan to false")
 
     def _does_without_detector(self, detector: DetectorInput) -> bool:
         if self._pipeline.names_detector or detector.type_name:
             return False
         scans = self._pipeline.scans
-        has_lidar = scans.needs_no_detector or (self._scan.count > 0 and scans.is_wanted)
+        has_scans = any(each.traffic.count for each in self._scans)
+        has_lidar = scans.needs_no_detector or (has_scans and scans.is_wanted)
         return has_lidar or not self._localizer.landmark_map.landmarks
 
     def _detector_problems(self, detector: DetectorInput) -> Iterator[Problem]:

@@ -11,10 +11,10 @@ from rcl_interfaces.msg import SetParametersResult
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.definitions import SETTINGS, Settings
 from ekf_localization.core.settings.parser import (
-    detector_names,
     explain_ignored,
     parse_settings,
     table_for,
+    table_given,
 )
 from ekf_localization.core.settings.table import Setting
 from ekf_localization.ros.runtime.declarations import declare
@@ -30,9 +30,9 @@ class Parameters:
         self._rows: dict[str, Setting] = {}
         # Set while the node is configured, and only live settings may change.
         self.on_change: Callable[[Settings], None] | None = None
-        self._declare(())
+        self._declare(table_for())
         with suppress(SettingsError):  # Configuring reports it.
-            self._declare(detector_names(given))
+            self._declare(table_given(given))
         node.add_on_set_parameters_callback(self._on_set)
 
     @property
@@ -42,13 +42,13 @@ class Parameters:
 
     def settings(self, log: Log) -> Settings:
         settings = parse_settings(self._given)
-        self._declare(settings.detector_names)
+        self._declare(table_given(self._given))
         for explanation in explain_ignored(self._given).values():
             log.warning(f"ignored: {explanation}")
         return settings
 
-    def _declare(self, detectors: Sequence[str]) -> None:
-        for name, row in table_for(detectors).items():
+    def _declare(self, table: dict[str, Setting]) -> None:
+        for name, row in table.items():
             if name not in self._rows:
                 declare(self._node, row, self._given.get(name))
                 self._rows[name] = row

@@ -67,10 +67,13 @@ class Session:
         self._detectors = [
             DetectorInput(endpoints, pipeline, each, self._tf) for each in settings.detectors
         ]
-        self._scan = ScanInput(endpoints, pipeline, self._detectors, self._tf)
+        self._scans = [
+            ScanInput(endpoints, pipeline, self._detectors, self._tf, lidar)
+            for lidar in range(len(settings.lidars))
+        ]
         inputs = [each.traffic.topic for each in self._detectors]
         self._markers = Markers(endpoints, pipeline, inputs)
-        watched = Inputs(self._odometry, self._detectors, self._scan.traffic)
+        watched = Inputs(self._odometry, self._detectors, self._scans)
         self._diagnostics = Diagnostics(endpoints, pipeline, watched, log)
         Commands(endpoints, pipeline, self.output, self._map, log)
         # Last, so that whoever sees it may take the node to be ready.
@@ -118,7 +121,8 @@ class Session:
         for detector in self._detectors:
             if not detector.type_name:
                 detector.discover()
-        self._scan.follow_need()
+        for scan in self._scans:
+            scan.follow_need()
         self._tf.follow_need()
         self.output.status.check()
         self.output.catch_up()

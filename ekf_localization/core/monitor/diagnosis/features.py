@@ -13,10 +13,13 @@ from ekf_localization.core.arrays import Array, Indices
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.reading import Reading, View
+from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.wall import WallReading
+from ekf_localization.core.monitor.diagnosis.straight_pieces import straight_pieces
 
 ANONYMOUS = -1
 _MOST_FEATURES = 12  # a bound on the work
+_STRAIGHT = 0.06  # metres: two or three sigmas of a scanner's ranges
 
 
 class Features(NamedTuple):
@@ -50,6 +53,11 @@ def _of(reading: Reading, landmark_map: LandmarkMap) -> Iterator[_Feature]:
         normal = math.cos(reading.bearing), math.sin(reading.bearing), 0.0
         length = reading.last - reading.first
         yield _Feature((*middle, 0.0), normal, reading.range_variance, length, ANONYMOUS)
+    elif isinstance(reading, ScanReading):
+        for start, end in straight_pieces(reading.points, _STRAIGHT):
+            centre, across = (start + end) / 2, (start - end) * 1j / abs(end - start)
+            place, normal = (centre.real, centre.imag, 0.0), (across.real, across.imag, 0.0)
+            yield _Feature(place, normal, (_STRAIGHT / 2) ** 2, abs(end - start), ANONYMOUS)
     elif isinstance(reading, PointReading) and not landmark_map.excludes(reading.id):
         if reading.range is None or reading.bearing is None:
             return

@@ -1,0 +1,1 @@
+"""A raw scan, matched to the distance field of a grid."""

@@ -1,0 +1,88 @@
+"""One raw scan, from its registration through the filter's update to a verdict."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+
+from ekf_localization.core.arrays import Array, Points
+from ekf_localization.core.association.verdict import (
+    ACCEPTED,
+    NO_MATCH,
+    OUTSIDE_GATE,
+    UNMAPPED,
+    Verdict,
+)
+from ekf_localization.core.estimate import pose_covariance
+from ekf_localization.core.filter.filter import Filter
+from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.geometry import between, wrap_angle
+from ekf_localization.core.maps.distance_field import DistanceField
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.reading import Pairing, View
+from ekf_localization.core.measurement.scan.reading import ScanReading
+from ekf_localization.core.measurement.scan.registration import NOTHING, register
+from ekf_localization.core.monitor.state import State
+from ekf_localization.core.motion.dead_reckoning import DeadReckoning
+from ekf_localization.core.settings.definitions import Settings
+
+# As sigmas: a bump, in metres and radians; and a share of the motion that odometry reports, such
+# that three of them reach a robot that went the opposite way.
+_BUMP_METRES, _BUMP_RADIANS, _LIE = 0.25, 0.2, 2 / 3
+
+
+def field_for(landmark_map: LandmarkMap, settings: Settings) -> DistanceField | None:
+    """None unless raw scans are to be matched."""
+    return landmark_map.distance_field if settings.scan_model == "raw" else None
+
+
+class ScanTracker:
+    """A scan that fits the map well wins over odometry, where a lone landmark would be gated."""
+
+    def __init__(self, filter_: Filter, field: DistanceField) -> None:
+        self._filter, self._field = filter_, field
+
+    def observe(
+        self, state: State, scan: ScanReading, view: View, odometry: DeadReckoning
+    ) -> tuple[FilterState, Verdict, Points]:
+        """The track afterwards, and the points of the scan that are not in the map."""
+        assert state.track is not None
+        observation = self._filter.observation(state.track, view, odometry)
+        prior = observation.prior
+        expected = observation.sensor_belief(scan, prior.mean, prior.covariance)
+        fault = _fault(state.trusted or state.track, prior)
+        found = register(
+            self._field, scan.points, expected, fault, state.unmapped.get(view.sensor, NOTHING)
+        )
+        if found.matched is None or found.matched.pose is None:
+            return (
+                state.track,
+                Verdict(scan, UNMAPPED if found.is_hidden else NO_MATCH),
+                found.unmapped,
+            )
+        pairings = [Pairing(found.matched, None)]
+        track, (fit,) = self._filter.update(prior, view, pairings, odometry)
+        if found.is_sure and not fit.is_accepted:
+            track = _widened(track, found.matched.pose - expected.pose, view)
+            track, (fit,) = self._filter.update(track, view, pairings, odometry)
+        outcome = ACCEPTED if fit.is_accepted else OUTSIDE_GATE
+        return track, Verdict(found.matched, outcome, None, fit), found.unmapped
+
+
+def _fault(trusted: FilterState, now: FilterState) -> Array:
+    forward, left, turn = between(trusted.odometer.pose, now.odometer.pose)
+    return pose_covariance(
+        _BUMP_METRES + _LIE * math.hypot(forward, left), _BUMP_RADIANS + _LIE * abs(turn)
+    )
+
+
+def _widened(track: FilterState, error: Array, view: View) -> FilterState:
+    """As if odometry had owned up to this error of the scanner's pose, so no term takes it up."""
+    turn = abs(wrap_angle(error[2]))
+    shift = math.hypot(error[0], error[1]) + turn * math.hypot(view.mount.x, view.mount.y)
+    added = np.pad(pose_covariance(shift, turn), (0, len(track.mean) - 3))
+    return dataclasses.replace(
+        track, covariance=track.covariance + added, bias=track.bias.after_alarm()
+    )

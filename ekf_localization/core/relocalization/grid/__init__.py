@@ -1,0 +1,1 @@
+"""Finds a raw scan in the whole of a grid."""
