@@ -6,6 +6,7 @@ import dataclasses
 import math
 import random
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +15,15 @@ from benchmarks.datasets import intel, lego
 from benchmarks.harness import Trace, in_parallel, localize, print_table, run_parts
 from benchmarks.run import SECOND, Run, in_order
 from benchmarks.starts import Start, print_starts, try_start
-from ekf_localization.core.geometry import ORIGIN, Pose, compose, inverse
-from ekf_localization.files.map_file import load_map
+from ekf_localization.core.geometry import ORIGIN, Pose, between, compose, inverse
+from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.files.map_file import read_map
 from ekf_localization.sim.events import Event, OdometryEvent, ScanEvent, WheelEvent
 from ekf_localization.sim.scenario_file import load_scenario
 from ekf_localization.sim.simulation import Simulation
 
 _HALL_SECONDS, _HALL_SEEDS, _START_SECONDS = 180, 4, 15
+_STARTS, _START_SCANS = 50, 30
 _FIRST_STAMP = 1000 * SECOND
 # Any radius serves, with the angles to suit: the data give only the travel of a tick.
 _LEGO_WHEEL_RADIUS = 0.02
@@ -58,7 +61,9 @@ def intel_lab(data: Path) -> None:
             "the same, before each scan is in",
             dataclasses.replace(even, events=in_order(even.events)),
         ),
+        ("the same, with one step in twenty reported backwards", _with_lies(even)),
         ("odd scans in the even ones' grid", intel_run(data, 1)),
+        ("even scans, scan_model: features", intel_run(data, 0, "features")),
     ):
         trace, _ = localize(run)
         errors = trace.errors[np.isfinite(trace.errors)]
@@ -66,14 +71,41 @@ def intel_lab(data: Path) -> None:
             (
                 name,
                 f"{np.median(errors):.3f} m",
+                f"{trace.score().estimate.rmse:.3f} m",
                 f"{np.mean(errors < 0.5):.1%}",
                 f"{trace.score().coverage:.1%}",
                 f"{trace.lost.mean():.1%}",
             )
         )
-    print_table(
-        "Intel Research Lab", ("Run", "Median error", "Within 0.5 m", "Coverage", "Says lost"), rows
-    )
+    header = "Run", "Median error", "RMSE", "Within 0.5 m", "Coverage", "Says lost"
+    print_table("Intel Research Lab", header, rows)
+
+
+def intel_starts(data: Path) -> None:
+    rows = []
+    for name, first in ("even scans", 0), ("odd scans", 1):
+        runs = list(_intel_pieces(intel_run(data, first)))
+        starts = [try_start(each) for each in runs]
+        scans = [
+            sum(each.stamp - run.events[0].stamp <= start.seconds * SECOND for each in run.events)
+            // 2
+            for run, start in zip(runs, starts, strict=True)
+            if start.seconds < math.inf and not start.wrong
+        ]
+        wrong = sum(each.wrong for each in starts)
+        rows.append((name, len(scans), wrong, f"{np.median(scans):.0f}", max(scans)))
+    header = "Run", "Right", "Ever wrong", "Median scans", "Most scans"
+    print_table(f"Intel with no start pose, {_STARTS} starts of {_START_SCANS} scans", header, rows)
+
+
+def intel_elsewhere(data: Path) -> None:
+    """Its mirror image is another building, with rooms and corridors of the very same sizes."""
+    run = intel_run(data, 0)
+    assert run.map.grid is not None
+    mirrored = dataclasses.replace(run.map.grid, cells=run.map.grid.cells[::-1])
+    pieces = _intel_pieces(dataclasses.replace(run, map=LandmarkMap(grid=mirrored)))
+    found = sum(try_start(each).seconds < math.inf for each in pieces)
+    print_table("Intel's scans in its mirror image", ("Starts", "Gave a pose"), [(_STARTS, found)])
 
 
 def lego_arena(data: Path) -> None:
@@ -96,21 +128,21 @@ def lego_arena(data: Path) -> None:
     print_table("Lego robot", ("Start pose", "Poses", "RMSE", "Largest error"), rows)
 
 
-def intel_run(data: Path, first: int) -> Run:
+def intel_run(data: Path, first: int, scan_model: str = "raw") -> Run:
     """Each keyframe's pose is scored as it stands once its own scan is in."""
     lab = intel.load(data)
     with tempfile.TemporaryDirectory() as folder:
         grid = intel.write_grid(
             lab.corrected[1 - first :: 2], lab.ranges[1 - first :: 2], Path(folder)
         )
-        wall_map = load_map(grid)
+        lab_map, _ = read_map(grid, as_features=scan_model == "features")
     events: list[Event] = []
     for index in range(first, len(lab.times), 2):
         stamp = _FIRST_STAMP + round((lab.times[index] - lab.times[0]) * SECOND)
         odometry, truth = Pose(*lab.odometry[index].tolist()), Pose(*lab.corrected[index].tolist())
         events.append(ScanEvent(stamp, stamp, lab.scan(index), ORIGIN))
         events.append(OdometryEvent(stamp, stamp, odometry, 0.0, 0.0, truth))
-    return Run("intel", wall_map, events)
+    return Run("intel", lab_map, events, {"scan_model": scan_model})
 
 
 def lego_run(data: Path) -> Run:
@@ -129,6 +161,24 @@ def lego_run(data: Path) -> Run:
         "wheel_separation": lego.TRACK,
     }
     return Run("lego", arena.landmark_map, events, robot)
+
+
+def _intel_pieces(run: Run) -> Iterator[Run]:
+    """Evenly spread. A keyframe is two events."""
+    for first in np.linspace(0, len(run.events) // 2 - _START_SCANS, _STARTS).astype(int):
+        yield dataclasses.replace(run, events=run.events[2 * first : 2 * (first + _START_SCANS)])
+
+
+def _with_lies(run: Run) -> Run:
+    events, said, last = list(run.events), ORIGIN, None
+    for place, event in enumerate(run.events):
+        if isinstance(event, OdometryEvent):
+            step = between(last or event.pose, event.pose)
+            if place // 2 % 20 == 19:
+                step = Pose(-step.x, -step.y, step.yaw)
+            said, last = compose(said, step), event.pose
+            events[place] = event._replace(pose=said)
+    return dataclasses.replace(run, events=events)
 
 
 def _track_hall(seed: int) -> Trace:
@@ -150,5 +200,13 @@ def _start_in_hall(seed: int) -> Start:
 
 if __name__ == "__main__":
     run_parts(
-        __doc__, {"hall": hall, "hall-starts": hall_starts, "intel": intel_lab, "lego": lego_arena}
+        __doc__,
+        {
+            "hall": hall,
+            "hall-starts": hall_starts,
+            "intel": intel_lab,
+            "intel-starts": intel_starts,
+            "intel-elsewhere": intel_elsewhere,
+            "lego": lego_arena,
+        },
     )
