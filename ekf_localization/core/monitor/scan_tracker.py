@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import dataclasses
 import math
 
@@ -15,10 +16,10 @@ from ekf_localization.core.association.verdict import (
     UNMAPPED,
     Verdict,
 )
-from ekf_localization.core.estimate import pose_covariance
+from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.state import FilterState
-from ekf_localization.core.geometry import between, wrap_angle
+from ekf_localization.core.geometry import Pose, between, wrap_angle
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Pairing, View
@@ -28,9 +29,7 @@ from ekf_localization.core.monitor.state import State
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.settings.definitions import Settings
 
-# As sigmas: a bump, in metres and radians; and a share of the motion that odometry reports, such
-# that three of them reach a robot that went the opposite way.
-_BUMP_METRES, _BUMP_RADIANS, _LIE = 0.25, 0.2, 2 / 3
+_BUMP_METRES, _BUMP_RADIANS = 0.25, 0.2  # sigmas of a shove, or of a wheel that skids
 
 
 def field_for(landmark_map: LandmarkMap, settings: Settings) -> DistanceField | None:
@@ -52,9 +51,9 @@ class ScanTracker:
         observation = self._filter.observation(state.track, view, odometry)
         prior = observation.prior
         expected = observation.sensor_belief(scan, prior.mean, prior.covariance)
-        fault = _fault(state.trusted or state.track, prior)
+        faults = _faults(expected, state.trusted or state.track, prior)
         found = register(
-            self._field, scan.points, expected, fault, state.unmapped.get(view.sensor, NOTHING)
+            self._field, scan.points, expected, faults, state.unmapped.get(view.sensor, NOTHING)
         )
         if found.matched is None or found.matched.pose is None:
             return (
@@ -71,11 +70,17 @@ class ScanTracker:
         return track, Verdict(found.matched, outcome, None, fit), found.unmapped
 
 
-def _fault(trusted: FilterState, now: FilterState) -> Array:
+def _faults(expected: Belief, trusted: FilterState, now: FilterState) -> list[Belief]:
+    """Since the last trusted pose the robot was bumped or held, or it went the opposite way."""
     forward, left, turn = between(trusted.odometer.pose, now.odometer.pose)
-    return pose_covariance(
-        _BUMP_METRES + _LIE * math.hypot(forward, left), _BUMP_RADIANS + _LIE * abs(turn)
-    )
+    way = complex(forward, left) * cmath.rect(1.0, trusted.mean[2])
+    (x, y, yaw), P = expected
+    held = pose_covariance(_BUMP_METRES + abs(way) / 3, _BUMP_RADIANS + abs(turn) / 3)
+    faults = [Belief(expected.pose, P + held)]
+    if abs(way) > _BUMP_METRES:
+        opposite = Pose(x - 2 * way.real, y - 2 * way.imag, yaw)
+        faults.append(Belief(opposite, P + pose_covariance(_BUMP_METRES, _BUMP_RADIANS)))
+    return faults
 
 
 def _widened(track: FilterState, error: Array, view: View) -> FilterState:

@@ -11,7 +11,7 @@ from ekf_localization.core.maps.distance_field import DistanceField
 
 # Points on one patch of surface, this many metres wide, fit or fail together.
 PATCH = 0.5
-_MOST_PATCHES = 30  # a moved shelf or an open door spoils many at once
+_MOST_PATCHES = 50  # a moved shelf or an open door spoils many at once
 _TOLERANCE_PER_METRE = 0.01  # half a degree, which is a scanner's resolution
 # Things that are not in the map cut beams short. Far fewer things let a beam through a wall.
 _THROUGH_COST = 2.0

@@ -7,6 +7,7 @@ refutes a pose. A beam that goes through a wall does.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +38,13 @@ class Registration(NamedTuple):
 
 
 def register(
-    field: DistanceField, points: Points, expected: Belief, fault: Array, unmapped: Points
+    field: DistanceField,
+    points: Points,
+    expected: Belief,
+    faults: Sequence[Belief],
+    unmapped: Points,
 ) -> Registration:
-    """`fault` is the covariance that lying odometry would add, and `unmapped` the last scan's.
+    """`faults` say where the scanner is if odometry has lied, and `unmapped` is the last scan's.
 
     Goods along a wall would pass for that wall once the pose has grown vague. So what has been
     seen to be unmapped stays left out, for as long as it stays in view.
@@ -52,7 +57,7 @@ def register(
         is_new[:] = True
     new, is_mostly_known = points[is_new], np.count_nonzero(is_new) < len(points) / 2
     if len(new) >= FEWEST_POINTS:
-        match, found = _matched(field, new, expected, fault)
+        match, found = _matched(field, new, expected, faults)
         if is_plausible(found):
             reading = ScanReading(points, match.pose, information_of(field, new, match))
             return Registration(reading, _unmapped(field, points, match.pose), found.evidence > 0)
@@ -71,14 +76,15 @@ def is_refuted(found: ScanFit) -> bool:
 
 
 def _matched(
-    field: DistanceField, points: Points, expected: Belief, fault: Array
+    field: DistanceField, points: Points, expected: Belief, faults: Sequence[Belief]
 ) -> tuple[Match, ScanFit]:
     near = best_match(field, points, expected)
     near_fit = fit.fit_at(field, points, near.pose)
     if near_fit.cost <= _GOOD_COST:
         return near, near_fit
-    far = best_match(field, points, expected._replace(covariance=expected.covariance + fault))
-    far_fit = fit.fit_at(field, points, far.pose)
+    others = (best_match(field, points, each) for each in faults)
+    judged = ((each, fit.fit_at(field, points, each.pose)) for each in others)
+    far, far_fit = min(judged, key=lambda each: each[1].cost)
     has_won = far_fit.evidence > max(near_fit.evidence - _LOG_ODOMETRY_FAULT, 0.0)
     # Any flat thing fits some wall, if it may be moved there.
     if has_won and (is_refuted(near_fit) or information_of(field, points, far).rank == 3):

@@ -70,6 +70,9 @@ class SetUpTest:
         baseline = min(max(3 * sigma, _SHORTEST_BASELINE), _LONGEST_BASELINE)
         behind = (e for e in reached[-2::-1] if now.travel - odometry.at(e.stamp).travel > baseline)
         anchor = next(behind, reached[0])
+        # Views that lie much further apart have too little in common to be compared.
+        if now.travel - odometry.at(anchor.stamp).travel > baseline + _LONGEST_BASELINE:
+            return None
         if (earlier := features_of(anchor, landmark_map)) is None:
             return None
         candidates = self._candidates

@@ -38,7 +38,6 @@ class GridSearch(NamedTuple):
     """As of its last scan. Weights are log odds, and lags are nats behind the best rival."""
 
     rivals: tuple[Rival, ...] = ()
-    support: float = 0.0  # from earlier viewpoints, for the robot being in the map at all
     # Of the best pose that is not among the rivals: as of the last viewpoint, the last whole round,
     # and the tiles of this round so far.
     past_lag: float = 0.0
@@ -80,7 +79,9 @@ class GridSearch(NamedTuple):
         if self.stamp is not None and abs(stamp - self.stamp) < _PAUSE:
             return self, Finding()
         search = self._at_new_viewpoint() if self.travel >= _NEW_VIEWPOINT else self
-        rivals = [scan.rival_near(Belief(e.pose, self.drift), e.past) for e in search.rivals]
+        rivals = [
+            scan.rival_near(Belief(e.pose, self.drift), e.past, e.support) for e in search.rivals
+        ]
         stayed = tracked and scan.rival_near(tracked, -search.past_lag)
         newcomers = [stayed] if stayed else []
         is_resting = search.rests_until is not None and 0 < search.rests_until - stamp <= _REST
@@ -99,10 +100,8 @@ class GridSearch(NamedTuple):
         weights = weights_of(self.rivals)
         best = max(weights, default=0.0)
         both = zip(self.rivals, weights, strict=True)
-        support = self.support + (self.rivals[0].evidence if self.rivals else -math.inf)
         return self._replace(
-            rivals=tuple(each._replace(past=weight - best) for each, weight in both),
-            support=min(max(support, 0.0), NEGLIGIBLE),
+            rivals=tuple(each.at_new_viewpoint(weight - best) for each, weight in both),
             past_lag=min(self.lag, self.next_lag),
             rests_until=None,
             travel=0.0,
@@ -122,7 +121,7 @@ class GridSearch(NamedTuple):
             return self._replace(probabilities=()), Finding()
         weights = np.array(weights_of(self.rivals))
         unlisted = weights[0] - min(self.lag, self.next_lag)
-        elsewhere = weights[0] + _BY_CHANCE - self.support - self.rivals[0].evidence
+        elsewhere = weights[0] + _BY_CHANCE - self.rivals[0].support - self.rivals[0].evidence
         is_tracked = np.array([bool(stayed and is_same(e.pose, stayed.pose)) for e in self.rivals])
         if stayed and scan.is_plausible(stayed.pose):
             weights += is_tracked * (_STAYED + math.log(len(weights)))

@@ -21,10 +21,16 @@ class Rival(NamedTuple):
 
     pose: Pose  # the robot's
     past: float  # how far earlier viewpoints put it behind the best: zero or less
-    evidence: float = 0.0  # of the last scan, against a place that is not in the map
+    # Against a place that is not in the map: from earlier viewpoints, and from the last scan.
+    support: float = 0.0
+    evidence: float = 0.0
 
     def moved(self, displacement: Pose) -> Rival:
         return self._replace(pose=compose(self.pose, displacement))
+
+    def at_new_viewpoint(self, past: float) -> Rival:
+        """The robot may have been outside the map, so support never falls below zero."""
+        return Rival(self.pose, past, max(self.support + self.evidence, 0.0))
 
     def weight(self, best_evidence: float) -> float:
         return self.past + min(self.evidence + _DEAD_BAND - best_evidence, 0.0)

@@ -53,10 +53,10 @@ class ScanInGrid:
             and (named := landmark_map.indices_with_id(each.id))
         ][:_MOST_TAGS]
 
-    def rival_near(self, belief: Belief, past: float) -> Rival:
+    def rival_near(self, belief: Belief, past: float, support: float = 0.0) -> Rival:
         scanner = belief._replace(pose=compose(belief.pose, self._mount))
         match = best_match(self._field, self._points, scanner)
-        return self._rival(compose(Pose(*match.pose.tolist()), inverse(self._mount)), past)
+        return self._rival(compose(Pose(*match.pose.tolist()), inverse(self._mount)), past, support)
 
     def rivals_in_tile(self, tile: int, past: float) -> list[Rival]:
         """And those that an identified landmark points to, which many twins could crowd out."""
@@ -90,9 +90,9 @@ class ScanInGrid:
         H = W @ ((1, 0, pose.y - scanner[1]), (0, 1, scanner[0] - pose.x), (0, 0, 1))
         return Belief(pose, np.linalg.inv(H.T @ H + _UNRIVALLED))
 
-    def _rival(self, pose: Pose, past: float) -> Rival:
+    def _rival(self, pose: Pose, past: float, support: float = 0.0) -> Rival:
         tags = float(self._tag_costs(np.array([pose]))[0])
-        return Rival(pose, past, self._fit(pose).evidence - tags)
+        return Rival(pose, past, support, self._fit(pose).evidence - tags)
 
     def _fit(self, pose: Pose) -> fit.ScanFit:
         return fit.fit_at(self._field, self._points, np.array(compose(pose, self._mount)))
