@@ -30,12 +30,14 @@ class DistanceField:
         # Cells between poses, of which one is then near enough to the truth to lead to it.
         self.stride = round(2 * self.tolerance / self.resolution)
         reach = round(_REACH * self.tolerance / self.resolution)
+        cells = _merged(grid.cells, factor)
+        if not (cells == FREE).any():  # some grids mark only what is occupied
+            cells = np.maximum(cells, FREE)
         # With a border, to which any place beyond the edge is clipped.
-        cells = np.pad(_merged(grid.cells, factor), reach + 1)
-        self.distances = _truncated_distances(cells == OCCUPIED, reach)
+        self.cells = np.pad(cells, reach + 1)
+        self.free_area = np.count_nonzero(cells == FREE) * self.resolution**2
+        self.distances = _truncated_distances(self.cells == OCCUPIED, reach)
         self.distances *= self.resolution
-        # Where a robot can be. Some grids mark nothing as free.
-        self.free: Mask = cells == FREE if (grid.cells == FREE).any() else cells != OCCUPIED
         x, y, yaw = grid.origin
         self.step = cmath.rect(self.resolution, yaw)  # from one column to the next
         self._first_centre = complex(x, y) - (reach + 0.5) * (1 + 1j) * self.step
@@ -51,8 +53,11 @@ class DistanceField:
         """The distance at the cell that holds each place."""
         return self.distances.take(self._indices(self.to_cells(places)))
 
+    def cells_at(self, places: Points) -> Cells:
+        return self.cells.take(self._indices(self.to_cells(places)))
+
     def is_free(self, places: Points) -> Mask:
-        return self.free.take(self._indices(self.to_cells(places)))
+        return np.asarray(self.cells_at(places) == FREE)
 
     def interpolated(self, places: Points) -> tuple[Array, Points]:
         """The distance, bilinear between the cells' centres, and its gradient."""

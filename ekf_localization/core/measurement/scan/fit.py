@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Points
 from ekf_localization.core.maps.distance_field import DistanceField
+from ekf_localization.core.maps.occupancy_grid import OCCUPIED, UNKNOWN
 
 # Points on one patch of surface, this many metres wide, fit or fail together.
-PATCH = 0.5
-_MOST_PATCHES = 50  # a moved shelf or an open door spoils many at once
+_PATCH = 0.5
+MOST_PATCHES = 50  # that tell two poses apart: a moved shelf or an open door spoils many at once
 _TOLERANCE_PER_METRE = 0.01  # half a degree, which is a scanner's resolution
-# Things that are not in the map cut beams short. Far fewer things let a beam through a wall.
-_THROUGH_COST = 2.0
-# The cost at which a scan is as likely from a place that is not in the map.
-_BREAK_EVEN = 0.35
+# Things that are not in the map cut beams short. Far fewer things let a beam through a wall, so
+# that costs more: against another pose, and against the whole map being the wrong one.
+_THROUGH_COST, _THROUGH_DOUBT = 2.0, 5.0
+# The chance that a strange place fits as well falls as a power of the misfit, one for each few
+# patches. It is even at half the scan, and no fit is taken as better than a few stray beams.
+_PATCHES_PER_POWER, _EVEN_MISFIT, _STRAY = 5.0, 0.5, 0.03
 # A beam is followed this many metres at most, and not to its end, where it may graze its own wall.
 _LONGEST_TRACE, _TRACED_SHARE = 15.0, 0.85
 _TRACE_STEP = 0.7  # cells: short enough for few beams to slip between two on a diagonal
+_DEEP = 6  # steps through unknown space: more than the gaps between a mapper's beams
 
 
 class ScanFit(NamedTuple):
     """Shares of a scan's points."""
 
     missed: float  # that lie on nothing in the map
-    through: float  # whose beams cross an occupied cell
+    through: float  # whose beams go through a wall
     patches: int  # how many independent points the scan is worth
 
     @property
@@ -34,9 +39,15 @@ class ScanFit(NamedTuple):
         return self.missed + _THROUGH_COST * self.through
 
     @property
+    def log_likelihood(self) -> float:
+        """To compare poses by."""
+        return -min(self.patches, MOST_PATCHES) * self.cost
+
+    @property
     def evidence(self) -> float:
         """The log odds of this pose against a place that is not in the map."""
-        return self.patches * (_BREAK_EVEN - self.cost)
+        misfit = self.missed + _THROUGH_DOUBT * self.through + _STRAY
+        return self.patches / _PATCHES_PER_POWER * math.log(_EVEN_MISFIT / misfit)
 
 
 def placed(points: Points, poses: Array) -> Points:
@@ -52,20 +63,19 @@ def misses(field: DistanceField, points: Points, poses: Array) -> Array:
 
 
 def patches_in(points: Points) -> int:
-    return min(len(set(np.round(points / PATCH).tolist())), _MOST_PATCHES)
+    return len(set(np.round(points / _PATCH).tolist()))
 
 
-def share_through_walls(field: DistanceField, points: Points, pose: Array) -> float:
+def fit_at(field: DistanceField, points: Points, pose: Array) -> ScanFit:
+    """A beam that crosses a few occupied cells and still ends on a wall has met a chair's ghost."""
+    missed = misses(field, points, pose)
     ranges, step = abs(points), _TRACE_STEP * field.resolution
     lengths = np.minimum(_TRACED_SHARE * ranges - 2 * field.tolerance, _LONGEST_TRACE)
     counts = np.maximum(lengths / step, 1).astype(np.intp)
     firsts = counts.cumsum() - counts
     steps = np.arange(counts.sum()) - firsts.repeat(counts)
     strides = points * (step * np.exp(1j * pose[2])) / ranges
-    is_occupied = field.nearest(complex(pose[0], pose[1]) + strides.repeat(counts) * steps) == 0
-    return np.count_nonzero(np.logical_or.reduceat(is_occupied, firsts)) / len(points)
-
-
-def fit_at(field: DistanceField, points: Points, pose: Array) -> ScanFit:
-    missed = float(misses(field, points, pose).mean())
-    return ScanFit(missed, share_through_walls(field, points, pose), patches_in(points))
+    cells = field.cells_at(complex(pose[0], pose[1]) + strides.repeat(counts) * steps)
+    is_deep = np.add.reduceat(cells == UNKNOWN, firsts, dtype=np.intp) >= _DEEP
+    through = np.logical_or.reduceat(cells == OCCUPIED, firsts) * np.maximum(missed, is_deep)
+    return ScanFit(float(missed.mean()), float(through.mean()), patches_in(points))

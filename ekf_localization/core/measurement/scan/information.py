@@ -9,7 +9,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Points
 from ekf_localization.core.maps.distance_field import DistanceField
-from ekf_localization.core.measurement.scan.fit import PATCH, placed
+from ekf_localization.core.measurement.scan.fit import patches_in, placed
 from ekf_localization.core.measurement.scan.matcher import Match
 
 # In points' worth, plus a share of all: what noise in the normals gives a direction by chance.
@@ -44,7 +44,7 @@ def information_of(field: DistanceField, points: Points, match: Match) -> Inform
     support = np.maximum(agreed - _CHANCE - _CHANCE_SHARE * total, 0.0)
 
     in_cell = field.resolution**2 / 12
-    per_patch = len(points) / len(set(np.round(points / PATCH).tolist()))
+    per_patch = len(points) / patches_in(points)
     variance = (weights @ distances**2 / total + in_cell) * per_patch
     least_squares = axes * (support / variance) @ axes.T
     scale = np.array((1.0, 1.0, arm))

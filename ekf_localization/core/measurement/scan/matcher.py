@@ -10,7 +10,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Points
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.maps.distance_field import DistanceField
-from ekf_localization.core.measurement.scan.fit import misses, patches_in, placed
+from ekf_localization.core.measurement.scan.fit import MOST_PATCHES, misses, patches_in, placed
 
 _SIGMAS = 3.0  # of the prior, that the seeds cover
 # Bounds on the work: steps to each side, points that score a seed, and seeds that are refined.
@@ -32,7 +32,7 @@ def best_match(field: DistanceField, points: Points, prior: Belief) -> Match:
     """The pose that the scan and the prior together make likeliest, as the scan alone has it."""
     centre = np.array(prior.pose)
     information = np.linalg.inv(prior.covariance + _basin(field)).astype(float)
-    weight = _PER_MISS * patches_in(points)
+    weight = _PER_MISS * min(patches_in(points), MOST_PATCHES)
     poses = refined(field, points, _seeds(field, points, prior, information, weight))
     if len(poses) == 1:
         return Match(poses[0], np.zeros((3, 3)))

@@ -85,7 +85,8 @@ def _matched(
     others = (best_match(field, points, each) for each in faults)
     judged = ((each, fit.fit_at(field, points, each.pose)) for each in others)
     far, far_fit = min(judged, key=lambda each: each[1].cost)
-    has_won = far_fit.evidence > max(near_fit.evidence - _LOG_ODOMETRY_FAULT, 0.0)
+    lead = far_fit.log_likelihood - near_fit.log_likelihood + _LOG_ODOMETRY_FAULT
+    has_won = lead > 0 and far_fit.evidence > 0
     # Any flat thing fits some wall, if it may be moved there.
     if has_won and (is_refuted(near_fit) or information_of(field, points, far).rank == 3):
         return far, far_fit

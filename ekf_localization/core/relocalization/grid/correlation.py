@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ekf_localization.core.arrays import Array, Points
 from ekf_localization.core.maps.distance_field import DistanceField
+from ekf_localization.core.maps.occupancy_grid import FREE
 from ekf_localization.core.measurement.scan.matcher import some_of, turn_step
 
 # In coarse cells. Tiles overlap, so that a robot cannot drive from one that is still to come into
@@ -34,7 +35,7 @@ class Correlator:
         distances = field.distances[::stride, ::stride] / (1.75 * stride * field.resolution)
         on_surface = np.rint(_ON_SURFACE * np.maximum(1 - distances**2, 0)).astype(np.uint8)
         # Any free cell near the centre will do.
-        self._free = _dilated(field.free, stride // 2)[::stride, ::stride]
+        self._free = _dilated(field.cells == FREE, stride // 2)[::stride, ::stride]
         self._layers = np.pad(
             np.stack((on_surface, self._free)), ((0, 0), (_LONGEST_BEAM,) * 2, (_LONGEST_BEAM,) * 2)
         )

@@ -22,9 +22,7 @@ from ekf_localization.core.relocalization.motion import Motion
 from ekf_localization.core.relocalization.posterior import REFUTED, Hypothesis
 
 _SURE = 0.995
-# In nats: the best of all a map's poses fits a strange place fairly well by chance alone; and the
-# prior odds that the robot was not carried off.
-_BY_CHANCE, _STAYED = 2.0, math.log(1000)
+_STAYED = math.log(1000)  # the prior odds that the robot was not carried off
 _NEW_VIEWPOINT = 0.5  # metres and radians
 # The first round has only chance fits to hold its poses against, until it comes to the true one.
 _FEWEST_ROUNDS = 2
@@ -101,7 +99,9 @@ class GridSearch(NamedTuple):
         best = max(weights, default=0.0)
         both = zip(self.rivals, weights, strict=True)
         return self._replace(
-            rivals=tuple(each.at_new_viewpoint(weight - best) for each, weight in both),
+            rivals=tuple(
+                each.at_new_viewpoint(weight - best, self.travel) for each, weight in both
+            ),
             past_lag=min(self.lag, self.next_lag),
             rests_until=None,
             travel=0.0,
@@ -121,7 +121,7 @@ class GridSearch(NamedTuple):
             return self._replace(probabilities=()), Finding()
         weights = np.array(weights_of(self.rivals))
         unlisted = weights[0] - min(self.lag, self.next_lag)
-        elsewhere = weights[0] + _BY_CHANCE - self.rivals[0].support - self.rivals[0].evidence
+        elsewhere = weights[0] + scan.by_chance - self.rivals[0].support - self.rivals[0].evidence
         is_tracked = np.array([bool(stayed and is_same(e.pose, stayed.pose)) for e in self.rivals])
         if stayed and scan.is_plausible(stayed.pose):
             weights += is_tracked * (_STAYED + math.log(len(weights)))

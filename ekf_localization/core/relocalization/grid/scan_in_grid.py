@@ -44,6 +44,9 @@ class ScanInGrid:
         self._field, self._correlator = correlator.field, correlator
         self._points, self._mount = points, mount
         self.tile_count = len(correlator.tiles)
+        # In nats: how well the best of all the map's poses may fit a strange place. It grows
+        # with their number, and twice as fast, as one building has the shapes of another.
+        self.by_chance = 2 * math.log1p(self._field.free_area)
         # Each with the places where the map has its id.
         self._tags = [
             (each, landmark_map.positions[named])
@@ -68,7 +71,9 @@ class ScanInGrid:
         scanners = refined(field, few, seeds)
         poses = frames.composed(scanners, np.array(inverse(self._mount)))
         missed = fit.misses(field, few, scanners).mean(axis=1)
-        costs = fit.patches_in(self._points) * missed + self._tag_costs(poses)
+        costs = min(fit.patches_in(self._points), fit.MOST_PATCHES) * missed + self._tag_costs(
+            poses
+        )
         chosen: list[Pose] = []
         for place in np.argsort(costs, kind="stable"):
             if costs[place] > costs.min() + NEGLIGIBLE or len(chosen) == _MOST_JUDGED:
@@ -92,7 +97,8 @@ class ScanInGrid:
 
     def _rival(self, pose: Pose, past: float, support: float = 0.0) -> Rival:
         tags = float(self._tag_costs(np.array([pose]))[0])
-        return Rival(pose, past, support, self._fit(pose).evidence - tags)
+        found = self._fit(pose)
+        return Rival(pose, past, support, found.evidence, found.log_likelihood - tags)
 
     def _fit(self, pose: Pose) -> fit.ScanFit:
         return fit.fit_at(self._field, self._points, np.array(compose(pose, self._mount)))
