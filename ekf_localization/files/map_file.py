@@ -15,10 +15,12 @@ from ekf_localization.files.atomic import atomic_file
 from ekf_localization.files.grid_file import is_grid, map_of, parse_grid, read_grid, refuse_image
 from ekf_localization.files.grid_origin import oriented
 from ekf_localization.files.grid_reference import joined, take_grid_path
+from ekf_localization.files.grid_writer import write_grid
 from ekf_localization.files.maps.csv_layout import csv_entries
 from ekf_localization.files.maps.features import read_landmarks
 from ekf_localization.files.maps.fields import Ignored
 from ekf_localization.files.maps.plausibility import doubts_about
+from ekf_localization.files.maps.tools import aruco_marker_map, eufs, recognition
 from ekf_localization.files.maps.yaml_layouts import VERSION, read_layout
 from ekf_localization.files.text_file import Source, read_text
 from ekf_localization.files.yaml_text import spell_number, spell_text
@@ -30,7 +32,7 @@ _TABLE_EXAMPLE = "a CSV map has the header `id,x,y` and rows like `7,1.5,-2.0`"
 
 
 def load_map(path: str | Path, *, apply_origin_yaw: bool = False) -> LandmarkMap:
-    """The map in a YAML or CSV file, or in a Nav2 grid. `read_map` also gives the warnings."""
+    """The map in a file of any layout that is known. `read_map` also gives the warnings."""
     return _read(Source(Path(path), MapError), apply_origin_yaw, as_features=True)[0]
 
 
@@ -52,12 +54,16 @@ def read_map_for(settings: Settings, path: str | Path) -> tuple[LandmarkMap, lis
 
 
 def write_map(path: str | Path, landmark_map: LandmarkMap) -> None:
-    """Write YAML that reads back as the same map."""
+    """Write YAML that reads back as the same map. Its grid goes beside it, as NAME_grid.yaml."""
     landmarks, walls = landmark_map.landmarks, landmark_map.walls
     with atomic_file(path) as stream:
         stream.write(f"version: {VERSION}\n")
         if landmark_map.frame_id:
             stream.write(f"frame_id: {spell_text(landmark_map.frame_id)}\n")
+        if landmark_map.grid:
+            grid_path = Path(path).with_name(f"{Path(path).stem}_grid.yaml")
+            write_grid(grid_path, landmark_map.grid)
+            stream.write(f"grid: {spell_text(grid_path.name)}\n")
         if _repeats_ids(landmarks) or _repeats_ids(walls):
             stream.write("repeated_ids: true\n")
         stream.write("landmarks:\n" if landmarks else "landmarks: []\n")
@@ -89,24 +95,30 @@ def _read(
     if source.path.suffix.lower() in _TABLE_SUFFIXES:
         notes: list[str] = []
         with _errors_showing(_TABLE_EXAMPLE):
-            entries = csv_entries(text, source, notes)
+            entries = eufs.cones(csv_entries(text, source, notes))
             landmarks = read_landmarks(entries, ignored, repeated_ids=False)
             _refuse_empty(landmarks, source)
         return LandmarkMap(landmarks), notes + ignored.notes()
+    if landmark_map := recognition.from_text(text, source, ignored):
+        return landmark_map, ignored.notes()
     with _errors_showing(_YAML_EXAMPLE):
-        root = parse_yaml(text, source)
+        root = parse_yaml(aruco_marker_map.as_yaml(text), source)
     if is_grid(root):
         grid, notes = oriented(parse_grid(root), source.place(), apply_origin_yaw)
         return map_of(grid, source.path, as_features=as_features), notes
+    if landmark_map := recognition.from_yaml(root, ignored):
+        return landmark_map, ignored.notes()
     grid_path = take_grid_path(root)
     with _errors_showing(_YAML_EXAMPLE):
         landmarks, walls, frame_id = read_layout(root, ignored)
-        _refuse_empty(landmarks or walls, source)
+        if grid_path is None:
+            _refuse_empty(landmarks or walls, source)
     own = LandmarkMap(landmarks, walls=walls, frame_id=frame_id)
     if grid_path is None:
         return own, ignored.notes()
     grid, notes = oriented(read_grid(grid_path), grid_path, apply_origin_yaw)
-    return joined(own, map_of(grid, grid_path, as_features=as_features)), ignored.notes() + notes
+    of_grid = map_of(grid, grid_path, as_features=as_features and not walls)
+    return joined(own, of_grid), ignored.notes() + notes
 
 
 @contextmanager
@@ -131,6 +143,8 @@ def _landmark_line(landmark: Landmark) -> str:
     fields = [f"x: {spell_number(landmark.x)}", f"y: {spell_number(landmark.y)}"]
     if landmark.z is not None:
         fields.append(f"z: {spell_number(landmark.z)}")
+    if landmark.orientation is not None:
+        fields.append(f"orientation: [{', '.join(map(spell_number, landmark.orientation))}]")
     if landmark.radius:
         fields.append(f"radius: {spell_number(landmark.radius)}")
     if landmark.type is not None:

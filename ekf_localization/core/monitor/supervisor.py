@@ -29,10 +29,11 @@ from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.measurement.scan.reading import scan_in
-from ekf_localization.core.monitor import confirmation
+from ekf_localization.core.monitor import confirmation, solution_separation
 from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
 from ekf_localization.core.monitor.scan_tracker import ScanTracker, field_for
 from ekf_localization.core.monitor.state import State, ViewReport
+from ekf_localization.core.monitor.tag_orientations import TagOrientations
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search, Searcher
@@ -49,6 +50,7 @@ class Supervisor:
         self._coasting_after = round(settings.coasting_timeout * 1e9)
         self.filter = Filter(landmark_map, settings)
         self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
+        self._orientations = TagOrientations(self.filter, landmark_map)
         self._recovery = Recovery(self.filter, self._searcher)
         field = field_for(landmark_map, settings)
         self.scan_tracker = ScanTracker(self.filter, field) if field else None
@@ -101,8 +103,13 @@ class Supervisor:
         """For each odometry message."""
         if state.track is None:
             return state
-        track = self.filter.advance(state.track, now, odometry)
-        if track is state.track:
+        before, track = state.track, self.filter.advance(state.track, now, odometry)
+        if now.stamp >= state.missing.next_look:
+            pose = self.filter.belief(track, now).pose
+            state = state._replace(
+                missing=state.missing.after_look(pose, now.stamp, self.landmark_map)
+            )
+        if track is before:
             return state
         if state.alternatives:
             alternatives = tuple(
@@ -135,6 +142,10 @@ class Supervisor:
             status, covariance = LOST, covariance + self._anywhere
         else:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
+            if state.missing.is_missing:
+                covariance = covariance + state.missing.covariance(pose, now)
+            if state.separations:
+                covariance = covariance + solution_separation.covariance(state.separations[0], pose)
             if state.disputed and now.travel < TESTED_BY:
                 covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
@@ -171,13 +182,23 @@ class Supervisor:
                 expects_clutter=state.cusum.expects_clutter,
             )
         track, verdicts, alternatives = confirmed
+        track = self._orientations.update(track, view, verdicts, odometry)
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
         last_match = view.stamp if hits else state.last_match
+        missing, separations = state.missing, state.separations
+        if hits and self.settings.calibrate:
+            missing = missing.after_match(view, track.odometer)
+            separations = solution_separation.after_view(separations, verdicts, before, track)
         if not cusum.level:
             trusted = next((each.state for each in alternatives if not each.features), track)
             state = state._replace(trusted=trusted, search=None, searched_at=None)
         state = state._replace(
-            track=track, last_match=last_match, cusum=cusum, alternatives=alternatives
+            track=track,
+            last_match=last_match,
+            cusum=cusum,
+            alternatives=alternatives,
+            missing=missing,
+            separations=separations,
         )
         if state.search is None and cusum.is_alarmed:
             state = state._replace(search=Search())

@@ -18,6 +18,7 @@ from ekf_localization.core.relocalization.local_map import LocalMap
 from ekf_localization.core.relocalization.motion import Motion
 from ekf_localization.core.relocalization.posterior import Hypothesis
 from ekf_localization.core.relocalization.sighting import PartialSighting, sightings_of
+from ekf_localization.core.relocalization.tag_start import TagStart
 from ekf_localization.core.relocalization.tree.tree_search import TreeSearch
 
 _WORTH_NAMING = 0.001  # the probability of a pose, which in a lattice has hundreds of equals
@@ -28,6 +29,7 @@ class Search(NamedTuple):
 
     local_map: LocalMap = LocalMap()
     tree: TreeSearch = TreeSearch()
+    tags: TagStart = TagStart()
     grid: GridSearch = GridSearch()
 
     def hypotheses_after(self, displacement: Pose) -> tuple[Hypothesis, ...]:
@@ -46,16 +48,17 @@ class Searcher:
     ) -> tuple[Search, Finding]:
         """`motion` is since the last call, and `tracked` competes with the poses found."""
         local_map, tree = search.local_map.predicted(motion), search.tree.moved(motion.displacement)
+        tags = search.tags.moved(motion).updated(view, self._map)
         grid = search.grid.moved(motion)
         if (scan := scan_in(view)) and (field := self._map.distance_field):
             self._correlator = self._correlator or Correlator(field)
             seen = [each.sighting for each in local_map.current()]
             in_grid = ScanInGrid(self._map, self._correlator, scan.points, view.mount, seen)
             grid, finding = grid.observe(in_grid, view.stamp, tracked)
-            return Search(local_map, tree, grid), finding
+            return Search(local_map, tree, tags, grid), finding
         sightings = sightings_of(view, self._map)
         if not sightings or not self._map.features:
-            return Search(local_map, tree, grid), Finding()
+            return Search(local_map, tree, tags, grid), Finding()
         local_map = local_map.updated(sightings, view.sensor)
         tracks, finding = local_map.current(), Finding()
         if any(isinstance(each, PartialSighting) for each in sightings):
@@ -65,7 +68,9 @@ class Searcher:
         ):
             fields_of_view = list(local_map.fields_of_view.values())
             tree, finding = tree.observe(tracks, fields_of_view, view.stamp, self._map, tracked)
-        return Search(local_map, tree, grid), finding
+        if finding.winner is None and (by_tag := tags.find(tracks, self._map, tracked)).winner:
+            finding = by_tag
+        return Search(local_map, tree, tags, grid), finding
 
     def waiting_for(self, search: Search) -> str:
         tracks = search.local_map.tracks
@@ -91,4 +96,6 @@ class Searcher:
         ids = sorted({each.sighting.id for each in tracks if each.sighting.id is not None})
         seen = "id " + ", ".join(ids[:8]) if ids else f"{len(tracks)} without ids"
         advice = "drive or turn, or give a start pose"
+        if search.tags.viewpoints and len(ids) == 1:
+            return f"unsure from which side the tag with {seen:.200} is seen; {advice}"
         return f"waiting for more landmarks (seen so far: {seen:.200}); {advice}"
