@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Points
+from ekf_localization.core.arrays import Array, Mask, Points
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.occupancy_grid import OCCUPIED, UNKNOWN
 
@@ -21,6 +21,8 @@ _THROUGH_COST, _THROUGH_DOUBT = 2.0, 5.0
 # The chance that a strange place fits as well falls as a power of the misfit, one for each few
 # patches. It is even at half the scan, and no fit is taken as better than a few stray beams.
 _PATCHES_PER_POWER, _EVEN_MISFIT, _STRAY = 5.0, 0.5, 0.03
+# In metres, the gap that parts two things, and a person's width. People say little of the map.
+_GAP, _NARROW, _PASSING_EXCUSE = 0.25, 0.6, 0.75
 # A beam is followed this many metres at most, and not to its end, where it may graze its own wall.
 _LONGEST_TRACE, _TRACED_SHARE = 15.0, 0.85
 _TRACE_STEP = 0.7  # cells: short enough for few beams to slip between two on a diagonal
@@ -32,6 +34,7 @@ class ScanFit(NamedTuple):
 
     missed: float  # that lie on nothing in the map
     through: float  # whose beams go through a wall
+    passing: float  # of the missed, those on things as narrow as a person, in front of the walls
     patches: int  # how many independent points the scan is worth
 
     @property
@@ -46,7 +49,9 @@ class ScanFit(NamedTuple):
     @property
     def evidence(self) -> float:
         """The log odds of this pose against a place that is not in the map."""
-        misfit = self.missed + _THROUGH_DOUBT * self.through + _STRAY
+        misfit = (
+            self.missed - _PASSING_EXCUSE * self.passing + _THROUGH_DOUBT * self.through + _STRAY
+        )
         return self.patches / _PATCHES_PER_POWER * math.log(_EVEN_MISFIT / misfit)
 
 
@@ -78,4 +83,16 @@ def fit_at(field: DistanceField, points: Points, pose: Array) -> ScanFit:
     cells = field.cells_at(complex(pose[0], pose[1]) + strides.repeat(counts) * steps)
     is_deep = np.add.reduceat(cells == UNKNOWN, firsts, dtype=np.intp) >= _DEEP
     through = np.logical_or.reduceat(cells == OCCUPIED, firsts) * np.maximum(missed, is_deep)
-    return ScanFit(float(missed.mean()), float(through.mean()), patches_in(points))
+    passing = np.maximum(missed - through, 0.0) * _is_narrow(points)
+    shares = np.mean((missed, through, passing), axis=1).tolist()
+    return ScanFit(shares[0], shares[1], shares[2], patches_in(points))
+
+
+def _is_narrow(points: Points) -> Mask:
+    """Lone points are no thing, as a far wall is seen as those."""
+    lasts = np.append(np.flatnonzero(abs(points[1:] - points[:-1]) > _GAP), len(points) - 1)
+    firsts = np.append(0, lasts[:-1] + 1)
+    widths = abs(points[lasts] - points[firsts])
+    counts = lasts + 1 - firsts
+    # A room that is seen all round closes on itself, so the points are counted too.
+    return np.repeat((widths > 0) & (widths < _NARROW) & (counts < len(points) / 2), counts)

@@ -14,6 +14,7 @@ from ekf_localization.core.measurement.scan.matcher import Match
 
 # In points' worth, plus a share of all: what noise in the normals gives a direction by chance.
 _CHANCE, _CHANCE_SHARE = 1.0, 0.005
+_SAME_DIRECTION = 0.03  # radians: a cell in two metres of wall
 _LEAST_ARM = 0.1  # metres
 
 
@@ -23,7 +24,9 @@ class Information(NamedTuple):
     rank: int
 
 
-def information_of(field: DistanceField, points: Points, match: Match) -> Information:
+def information_of(
+    field: DistanceField, points: Points, match: Match, prior: Array | None = None
+) -> Information:
     """Least squares takes beams for independent, and a wall's roughness for features.
 
     So a patch of surface counts as one beam, and a direction counts only as far as the scan's
@@ -54,7 +57,19 @@ def information_of(field: DistanceField, points: Points, match: Match) -> Inform
     values, axes = np.linalg.eigh(both)
     # The symmetric root, whose rows keep their meaning from one scan to the next.
     root = axes * np.sqrt(np.maximum(values, 0.0)) @ axes.T
+    if prior is not None and not support.all():
+        root = _blind_along(root, axes[:, 0], prior * np.outer(scale, scale))
     return Information(root * scale, in_cell * (root**2).sum(axis=1), int(sum(support > 0)))
+
+
+def _blind_along(root: Array, unseen: Array, prior: Array) -> Array:
+    """Scans differ a little on a corridor's direction, and together would seem to see along it.
+
+    So where the prior is vaguest in nearly that direction, that very one is left unseen.
+    """
+    vaguest = np.linalg.eigh(prior)[1][:, -1]
+    is_same = abs(vaguest @ unseen) > math.cos(_SAME_DIRECTION)
+    return root - np.outer(root @ vaguest, vaguest) if is_same else root
 
 
 def _jacobian(normals: Points, arms: Points) -> Array:

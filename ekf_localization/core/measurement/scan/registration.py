@@ -59,7 +59,8 @@ def register(
     if len(new) >= FEWEST_POINTS:
         match, found = _matched(field, new, expected, faults)
         if is_plausible(found):
-            reading = ScanReading(points, match.pose, information_of(field, new, match))
+            information = information_of(field, new, match, expected.covariance)
+            reading = ScanReading(points, match.pose, information)
             return Registration(reading, _unmapped(field, points, match.pose), found.evidence > 0)
     if is_mostly_known:
         return Registration(None, _unmapped(field, points, predicted, ~is_new), is_hidden=True)

@@ -61,6 +61,11 @@ class Candidates(NamedTuple):
     def is_set_up(self) -> Mask:
         return np.asarray(self.kinds > Kind.SLIP)
 
+    @property
+    def backwards(self) -> int:
+        """The row of a mount that is turned by half a turn."""
+        return int((self.values * (self.kinds == Kind.YAW)).argmax())
+
 
 @functools.lru_cache(maxsize=32)
 def candidates_for(

@@ -41,6 +41,7 @@ class SetUpTest:
         self._views: deque[View] = deque()
         self._travel = 0.0  # at the last test
         self._shapes: set[frozenset[int]] = set()  # of landmarks: each counts once
+        self._faces_forward = False
 
     def keep(self, view: View) -> bool:
         """False if it comes too soon after the last."""
@@ -78,6 +79,10 @@ class SetUpTest:
         candidates = self._candidates
         costs = hand_eye.motion_costs((anchor, view), (earlier, features), candidates, odometry)
         slip, sound = (costs[candidates.kinds == each].min() for each in (Kind.SLIP, Kind.NONE))
+        # No mount turns right round by itself, but some odometry counts backing up as forward.
+        self._faces_forward |= bool(self._costs[candidates.backwards] > _DECISIVE)
+        if self._faces_forward and costs[candidates.backwards] < min(slip, sound - _SLIPPED):
+            return between(odometry.at(anchor.stamp).pose, now.pose)
         # Slip comes and goes, and may befall any set-up. A mistake stays.
         costs = np.minimum(costs, slip + _SLIP_ODDS)
         # Pairs overlap, so each counts for the share of it that is new.

@@ -25,6 +25,7 @@ _TAG_HEADINGS = np.linspace(-math.pi, math.pi, 120, endpoint=False)
 # In nats, against a pose that puts an identified landmark elsewhere. It must outweigh dozens of
 # twins, and yet leave the true pose standing if that landmark has been moved.
 _WRONG_TAG = NEGLIGIBLE - 1.0
+_ALIKE = 2.5  # enough for an office building's mirror image to give no pose
 _TAG_SIGMA = 0.15  # metres: what a rival's own error and a rough survey add to a sighting's
 # Along a corridor, a pose that has won is known only as well as its rivals lay apart.
 _UNRIVALLED = np.linalg.inv(pose_covariance(0.25, 0.1))
@@ -45,8 +46,8 @@ class ScanInGrid:
         self._points, self._mount = points, mount
         self.tile_count = len(correlator.tiles)
         # In nats: how well the best of all the map's poses may fit a strange place. It grows
-        # with their number, and twice as fast, as one building has the shapes of another.
-        self.by_chance = 2 * math.log1p(self._field.free_area)
+        # with their number, and faster, as one building has the shapes of another.
+        self.by_chance = _ALIKE * math.log1p(self._field.free_area)
         # Each with the places where the map has its id.
         self._tags = [
             (each, landmark_map.positions[named])
