@@ -64,7 +64,7 @@ def _check(path: Path, drawing: Path | None, apply_origin_yaw: bool) -> None:
     landmark_map, notes = read_map(path, apply_origin_yaw=apply_origin_yaw)
     if drawing:
         with atomic_file(drawing) as stream:
-            stream.write(draw_map(landmark_map, path.name, drawing.suffix))
+            stream.write(draw_map(landmark_map, path.name, drawing.suffix, landmark_map.grid))
     _print(_summary(landmark_map))
     _warn(notes)
 
@@ -91,7 +91,7 @@ def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bo
     landmark_map = walls_of(grid, path)
     with atomic_file(drawing) as stream:
         stream.write(draw_map(landmark_map, path.name, drawing.suffix, grid))
-        write_map(out, landmark_map)
+        write_map(out, LandmarkMap(landmark_map.landmarks, walls=landmark_map.walls))
     _print([*_summary(landmark_map), ("map", str(out)), ("picture", str(drawing))])
     _warn(notes)
 
@@ -118,9 +118,14 @@ def _summary(landmark_map: LandmarkMap) -> Iterator[tuple[str, str]]:
         yield "types", _listed([f"{name} ({count})" for name, count in types.most_common()])
     length = sum(math.dist(wall.start, wall.end) for wall in landmark_map.walls)
     yield "walls", f"{len(landmark_map.walls)} ({length:.1f} m in all)" if length else "0"
+    if landmark_map.grid:
+        yield "grid", str(landmark_map.grid)
     yield "frame", landmark_map.frame_id or "not given"
     heights = [each.z for each in landmarks if each.z is not None]
-    for axis, values in zip("xyz", [*map_points(landmark_map).T.tolist(), heights], strict=True):
+    points = map_points(landmark_map)
+    if landmark_map.grid and not len(points):
+        points = landmark_map.grid.corners
+    for axis, values in zip("xyz", [*points.T.tolist(), heights], strict=True):
         if values:
             yield axis, f"{min(values):.3f} to {max(values):.3f} m"
 

@@ -6,12 +6,15 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ekf_localization.core.arrays import Mask
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
+from ekf_localization.core.maps.distance_field import DistanceField
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
 from ekf_localization.core.rotation import Quaternion, unit
@@ -66,7 +69,7 @@ class Wall:
 
 
 class LandmarkMap:
-    """Landmarks and walls in one frame. It is not changed once built."""
+    """Landmarks, walls and an occupancy grid in one frame. It is not changed once built."""
 
     def __init__(
         self,
@@ -74,10 +77,12 @@ class LandmarkMap:
         *,
         walls: Iterable[Wall] = (),
         frame_id: str | None = None,
+        grid: OccupancyGrid | None = None,
     ) -> None:
         self.landmarks = tuple(landmarks)
         self.walls = tuple(walls)
         self.frame_id = frame_id
+        self.grid = grid
         self._by_id: dict[str, list[int]] = {}
         self._by_number: dict[str, list[int]] = {}
         for index, landmark in enumerate(self.landmarks):
@@ -103,11 +108,18 @@ class LandmarkMap:
         self.features: tuple[Landmark | Wall, ...] = self.landmarks + self.walls
         typed = [(each.type or "").lower() in _LIDAR_TYPES for each in self.landmarks]
         marked = np.array(typed, dtype=bool) | (self.radii > 0)
-        self.is_for_lidar = bool(self.walls) or bool(marked.any())
+        self.is_for_lidar = bool(self.walls or grid) or bool(marked.any())
         # In a map of bare points, any may be a pole.
         self.in_scans = marked | (not self.is_for_lidar)
         corners = np.concatenate((self.positions, self.wall_index.starts, self.wall_index.ends))
+        if grid is not None:
+            corners = np.concatenate((corners, grid.corners))
         self.extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(2)
+
+    @cached_property
+    def distance_field(self) -> DistanceField | None:
+        """The grid's. It takes seconds for a large one, and only raw scans need it."""
+        return DistanceField(self.grid) if self.grid else None
 
     @property
     def id_count(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.occupancy_grid import OccupancyGrid
 from ekf_localization.offline.drawing import figure
 from ekf_localization.offline.drawing.ellipses import outlines
 from ekf_localization.offline.drawing.figure import Layer, TopView, joined
@@ -15,7 +16,6 @@ from ekf_localization.offline.drawing.grid_drawing import grid_picture, known_ex
 from ekf_localization.offline.drawing.markup import LONGEST_NAME, shortened, tag
 from ekf_localization.offline.drawing.page import Page
 from ekf_localization.offline.drawing.svg_file import svg_of
-from ekf_localization.scan.grid.occupancy import OccupancyGrid
 
 SUFFIXES = (".svg", ".html")
 _SIDE_SIGNS = {"left": 1, "right": -1, None: 0}
