@@ -19,3 +19,7 @@ class BagError(EkfLocalizationError):
 
 class MessageError(EkfLocalizationError):
     """One malformed message. Whoever catches it drops the message and goes on."""
+
+
+class SurveyError(EkfLocalizationError):
+    """A drive from which no map can be made."""

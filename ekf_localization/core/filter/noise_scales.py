@@ -21,7 +21,7 @@ _LOWEST_MOTION, _LOWEST_WHITE, _LOWEST_LASTING, _HIGHEST = 1e-2, 1e-3, 1e-4, 100
 # share of all the evidence so far, and stops growing so that a change of noise is still followed.
 _FIRST_MEMORY, _MEMORY_GROWTH, _MOST_MEMORY = 2.0, 0.1, 100.0
 _MOST_CHANGE = 3.0  # by one block, which may hold a fault that the gate let through
-_UNSTATED_SHARE = 0.1  # at which a source starts that the settings say nothing of
+UNSTATED_SHARE = 0.1  # at which a source starts that the settings say nothing of
 
 
 class NoiseScales:
@@ -42,7 +42,7 @@ class NoiseScales:
         """Until more is known, half of a sensor's error is taken to last."""
         scales = np.ones(layout.scale_count)
         for (_, model), block in layout.blocks.items():
-            unstated = _UNSTATED_SHARE * layout.settings.calibrate
+            unstated = UNSTATED_SHARE * layout.settings.calibrate
             shares = [1.0 if each.is_stated else unstated for each in model.noise_sources]
             scales[block.scales] = np.tile(shares, 2) / 2
         return cls(layout, scales, np.zeros(len(scales)))

@@ -122,6 +122,10 @@ class LandmarkMap:
         return DistanceField(self.grid) if self.grid else None
 
     @property
+    def is_empty(self) -> bool:
+        return not self.features and self.grid is None
+
+    @property
     def id_count(self) -> int:
         return len(self._by_id)
 

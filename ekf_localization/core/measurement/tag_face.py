@@ -65,11 +65,14 @@ class TagFace(NamedTuple):
         """That the solution reported is the true one."""
         return min(self.perspective, _MOST_LOG_ODDS)
 
+    @property
+    def mirrored(self) -> Quaternion:
+        """Half turns about the line of sight and the tag's normal add up to the two reflections."""
+        return product(product((*self.sight, 0.0), self.orientation), (*_OUT, 0.0))
+
     def solutions(self, in_map: Quaternion) -> tuple[Solution, Solution]:
         """For the orientation as reported, and for its mirror image."""
-        # Half turns about the line of sight and the tag's normal add up to the two reflections.
-        mirrored = product(product((*self.sight, 0.0), self.orientation), (*_OUT, 0.0))
-        return self._solution(self.orientation, in_map), self._solution(mirrored, in_map)
+        return self._solution(self.orientation, in_map), self._solution(self.mirrored, in_map)
 
     def _solution(self, seen: Quaternion, in_map: Quaternion) -> Solution:
         """Weighted least squares, about the turn that leaves only a tilt unexplained."""

@@ -30,6 +30,13 @@ class DeadReckoning:
         )
         self._stamps, self._samples = [stamp], [self.newest]
 
+    @classmethod
+    def of(cls, model: MotionModel, samples: Sequence[Odometer]) -> DeadReckoning:
+        """Over a whole recording."""
+        odometry = cls(model, samples[-1].stamp, samples[-1])
+        odometry._stamps, odometry._samples = [each.stamp for each in samples], list(samples)
+        return odometry
+
     def extend(self, stamp: int, control: Control, jump: Triple = NO_JUMP) -> Odometer:
         """`jump` holds the variances of what the robot may have done besides, unseen."""
         last = self.newest

@@ -122,7 +122,9 @@ class ScanReader:
         landmark_map = self._localizer.landmark_map
         if landmark_map is not self._map:
             self._map = landmark_map
-            self._radii: list[float] = np.unique(landmark_map.radii[landmark_map.in_scans]).tolist()
+            # A survey has no map yet, and takes poles of any radius.
+            radii = [0.0] if landmark_map.is_empty else landmark_map.radii[landmark_map.in_scans]
+            self._radii: list[float] = np.unique(radii).tolist()
 
 
 def _sweep_seconds(scan: Scan) -> float:

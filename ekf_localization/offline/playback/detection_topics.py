@@ -175,6 +175,8 @@ class DetectionTopics:
         return verdict
 
     def _names_a_landmark(self, topic: Topic, detector: DetectorSettings) -> bool:
+        if self._map.is_empty:  # as in a survey, where any id may be a landmark's
+            return True
         for _, _, message in self._bag.messages([topic.name]):
             with suppress(MessageError, AttributeError):
                 if names_a_landmark(adapter_for(topic.type)(message, detector), self._map):

@@ -1,0 +1,1 @@
+"""A batch smoother over a whole drive: it makes a map, or a trajectory in a known one."""
