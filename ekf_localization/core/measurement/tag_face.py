@@ -20,6 +20,7 @@ _PERSPECTIVE_REACH = 4.0
 _LOG_ODDS_PER_SIGMA = 1.7  # the logistic curve that is nearest to the normal distribution
 # Even close by, blur or a hidden corner flips a tag now and then.
 _MOST_LOG_ODDS = math.log(9.0)
+_APART = 2.0  # sigmas of slant, at which one look in forty falls on the mirrored side
 _OUT: Vector = (0.0, 0.0, 1.0)
 
 
@@ -64,6 +65,15 @@ class TagFace(NamedTuple):
     def log_odds(self) -> float:
         """That the solution reported is the true one."""
         return min(self.perspective, _MOST_LOG_ODDS)
+
+    def is_too_square(self, noise_scale: float) -> bool:
+        """Whether the heading rests on a tilt that cannot be told from its mirror image.
+
+        The two solutions then say that the tag is about square on, and more looks say no more.
+        """
+        steep = self.sight[2] ** 2
+        by_tilt = steep / self.spin_variance < (1 - steep) / self.tilt_variance
+        return by_tilt and 1 - self.squareness**2 < _APART**2 * noise_scale * self.tilt_variance
 
     def solutions(self, in_map: Quaternion) -> tuple[Solution, Solution]:
         """For the orientation as reported, and for its mirror image."""

@@ -78,7 +78,10 @@ def _weighed(tag: _Tag, sensor: Belief, observation: Observation) -> TagHeading 
     yaw, P = sensor.pose.yaw, sensor.covariance.item(2, 2)
     expected = tag.face._replace(orientation=product(from_euler(0.0, 0.0, -yaw), tag.in_map))
     reading = TagHeading(yaw, expected, tag.landmark)
-    R = observation.noise(reading)[0] + HUNG_BY_EYE**2
+    noise, stated = observation.noise(reading)[0], expected.heading_variance
+    if P < stated and expected.is_too_square(noise / stated):
+        return None
+    R = noise + HUNG_BY_EYE**2
     solutions = tag.face.solutions(tag.in_map)
     reported, mirrored = (
         each.misfit + wrap_angle(each.heading - yaw) ** 2 / (P + R) for each in solutions

@@ -35,6 +35,7 @@ _GATE = chi_square_quantile(0.999, 3)
 # A detector's lasting error is taken as half its noise, so it turns a majority twice as seldom
 # in log odds as the noise turns one look.
 _MAJORITY_WEIGHT = 2.0
+_COVERED = 3.0  # sigmas: solutions this close are one answer
 _SECOND_OPINION = 5.0  # metres: a landmark this near a tag will soon be in view as well
 
 
@@ -141,7 +142,7 @@ class TagStart(NamedTuple):
             return None
         doubt = float(expit(other.log_weight - best.log_weight))
         apart, variance = wrap_angle(other.heading - best.heading), best.variance + HUNG_BY_EYE**2
-        if doubt > 1 - SURE and apart**2 / 4 > variance:
+        if doubt > 1 - SURE and apart**2 > _COVERED**2 * variance:
             return None
         heading = best.heading + doubt * apart + self.turned
         return wrap_angle(heading), variance + doubt * (1 - doubt) * apart**2
