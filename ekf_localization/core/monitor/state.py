@@ -12,6 +12,7 @@ from ekf_localization.core.geometry import Pose, between, compose
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.confirmation import Alternative
 from ekf_localization.core.monitor.cusum import Cusum
+from ekf_localization.core.monitor.missing_landmarks import MissingLandmarks
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search
 
@@ -25,14 +26,15 @@ class State(NamedTuple):
     trusted: FilterState | None = None
     cusum: Cusum = Cusum()
     alternatives: tuple[Alternative, ...] = ()
+    missing: MissingLandmarks = MissingLandmarks()
     times_found: int = 0
     search: Search | None = None
     searched_at: Odometer | None = None  # the search's last view
     lost: bool = False
     # A search that the user asked for gives the old pose no credit.
     is_search_asked_for: bool = False
-    # By how much a search turned the start pose on the spot, before the robot had moved.
-    disputed_turn: float = 0.0
+    # By how many metres and radians a search turned the start pose, before the robot had moved.
+    disputed: tuple[float, float] | None = None
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""
@@ -41,8 +43,9 @@ class State(NamedTuple):
             stamp,
             track,
             self.cusum.cleared(),
+            missing=MissingLandmarks(self.missing.fields, episodes=self.missing.episodes),
             times_found=self.times_found,
-            disputed_turn=self.disputed_turn,
+            disputed=self.disputed,
         )
 
 
