@@ -55,6 +55,7 @@ setup(
             "hypothesis",
             "import-linter",
             "mypy",
+            "opencv-python-headless",
             "playwright",
             "pytest>=7",
             "pytest-timeout",

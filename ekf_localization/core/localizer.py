@@ -27,9 +27,10 @@ from ekf_localization.core.measurement.pole import PoleReading
 from ekf_localization.core.measurement.reading import MAX_RANGE, Reading, View
 from ekf_localization.core.measurement.scan_features import ScanFeatures
 from ekf_localization.core.measurement.wall import WallReading
+from ekf_localization.core.monitor.diagnosis.tag_axes_test import TagAxesTest
 from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.core.monitor.start_pose import configured_belief, given_belief
-from ekf_localization.core.monitor.state import State
+from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.monitor.supervisor import Supervisor
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.settings.definitions import Settings
@@ -56,6 +57,8 @@ class Localizer:
         self._estimated_at: Odometer | None = None
         self._supervisor: Supervisor
         self._configure(landmark_map, settings)
+        self._tag_axes = TagAxesTest(self.reporter, landmark_map, settings)
+        self.reporter.view_listeners.append(self._test_tag_axes)
         start = configured_belief(settings)
         self._sequencer = Sequencer(self.reporter, self._supervisor, settings, start)
 
@@ -105,6 +108,7 @@ class Localizer:
                 self.reporter.drop("invalid", f"dropped {detection!s:.200}: not a usable reading")
             else:
                 readings.append(reading)
+        self._tag_axes.exclude(readings, place)
         self.add_readings(stamp, self._worth_pairing(readings, place), base_from_sensor, place)
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
@@ -200,6 +204,10 @@ class Localizer:
             )
         self.add_readings(stamp, readings, mount, len(settings.detectors))
 
+    def note_tag_axes(self, detector: str, axes: str) -> None:
+        """Those that its messages were read with, so that a warning can name the right ones."""
+        self._tag_axes.assumed[detector] = axes
+
     def widen_at_next_odometry(self) -> None:
         """Its motion is a guess that bridges a jump, so the pose widens as for any jump."""
         self._sequencer.next_is_guess = True
@@ -211,9 +219,13 @@ class Localizer:
 
     def replace_map(self, landmark_map: LandmarkMap) -> None:
         self.landmark_map = landmark_map
+        self._tag_axes = TagAxesTest(self.reporter, landmark_map, self.settings)
         self.reconfigure(self.settings)
         if timeline := self._sequencer.timeline:
             timeline.rewrite(self._supervisor.on_new_map(timeline.state, timeline.odometry.newest))
+
+    def _test_tag_axes(self, report: ViewReport) -> None:
+        self._tag_axes.observe(report)
 
     def _worth_pairing(self, readings: list[PointReading], place: int) -> list[PointReading]:
         count, named = len(readings), self.landmark_map.indices_with_id

@@ -8,6 +8,7 @@ import random
 import re
 
 from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.rotation import Quaternion, from_euler, product
 from ekf_localization.messages.detections.batch import Point
 from ekf_localization.sim.robot import Body
 from ekf_localization.sim.scenario import Scenario
@@ -33,6 +34,7 @@ class LandmarkSensor:
         spec, model, chance = self._spec, self._model, self._chance
         place = body.place + complex(spec.x, spec.y) * cmath.rect(1.0, body.heading)
         facing = cmath.rect(1.0, body.heading + spec.yaw)
+        level_from_map = from_euler(0.0, 0.0, -body.heading - spec.yaw)
         seen = []
         for index in sorted(self._map.index.within(place.real, place.imag, spec.max_range)):
             landmark = self._map.landmarks[index]
@@ -41,11 +43,15 @@ class LandmarkSensor:
             point = model.sight((target - place) / facing, rise)
             if point is None or (model.is_hidden_by_walls and self._walls.hide(target, place)):
                 continue
+            turn = landmark.orientation and product(level_from_map, landmark.orientation)
+            if turn and not model.sees_face(point, turn):
+                continue
             if chance.random() >= spec.miss_probability:
                 misread = chance.random() < spec.wrong_id_probability
                 identity = self._id(None if misread else index)
                 excess = self._scenario.excess_path(landmark.id, seconds)
-                seen.append(_labelled(model.measure(point, excess), identity))
+                face = turn and model.measure_face(point, turn)
+                seen.append(_labelled(model.measure(point, excess), identity, face))
         for _ in range(_poisson(chance, spec.false_detections)):
             seen.append(_labelled(model.false_measurement(), self._id(None)))
         for _ in range(_poisson(chance, spec.clutter) if spec.clutter else 0):
@@ -64,10 +70,12 @@ class LandmarkSensor:
         )
 
 
-def _labelled(measurement: Measurement, identity: int | None) -> Detection | Point:
+def _labelled(
+    measurement: Measurement, identity: int | None, face: Quaternion | None = None
+) -> Detection | Point:
     if isinstance(measurement, Detection):
         return dataclasses.replace(measurement, id=identity)
-    return Point(measurement, None if identity is None else str(identity))
+    return Point(measurement, None if identity is None else str(identity), orientation=face)
 
 
 def _poisson(chance: random.Random, mean: float) -> int:

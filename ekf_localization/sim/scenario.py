@@ -70,6 +70,8 @@ class SensorSpec:
     optical_axes: bool = setting(False, "Whether a camera's points have z forward, unlike TF.")
     range_offset: float = _signed("m", "Added to every range.", 100)
     clutter: float = _amount(0.0, "", "The mean number of false ones with no id.", 0, 1000)
+    orientation_sigma: float = _amount(0.005, "rad/m", "A camera's noise in a tag's orientation.")
+    flip_probability: float = _amount(0.1, "", "The chance that it mirrors a tag's face.", 0, 1)
 
     def __post_init__(self) -> None:
         for name in ("pitch", "optical_axes"):

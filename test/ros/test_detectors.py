@@ -6,9 +6,11 @@ import json
 import math
 
 import pytest
+from core.tags import flat_tag, wall_tag
 from messages import samples as s
 from support.scene import SECOND, planar, points_from, seen_from, start_at
 
+from ekf_localization import Landmark, LandmarkMap
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages.adapters.registry import ADAPTERS
 from ekf_localization.messages.encoding import outgoing
@@ -196,3 +198,13 @@ def test_a_radio_may_have_a_topic_for_each_anchor(bench, parameters):
         bench.until(bench.publishers[topic].get_subscription_count)
         bench.tell(topic, fields)
     assert bench.counted({"accepted": 3})["unknown_id"] == "0"
+
+
+def test_rviz_is_shown_which_way_each_tag_faces():
+    from ekf_localization.ros.localizer.map_markers import MapMarkers
+
+    landmarks = [wall_tag(1, 2, 1, math.pi / 2), flat_tag(2, 5, 5, 3, 0), Landmark(0, 0)]
+    markers = MapMarkers(LandmarkMap(landmarks), "map", (0, 0)).markers
+    (faces,) = (each for each in markers if each.ns == "faces")
+    ends = [value for each in faces.points for value in (each.x, each.y)]
+    assert ends == pytest.approx([2, 1, 2, 1.4, 5, 5, 5, 4.8])

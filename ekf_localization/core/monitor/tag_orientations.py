@@ -79,7 +79,7 @@ def _weighed(tag: _Tag, sensor: Belief, observation: Observation) -> TagHeading 
     expected = tag.face._replace(orientation=product(from_euler(0.0, 0.0, -yaw), tag.in_map))
     reading = TagHeading(yaw, expected, tag.landmark)
     noise, stated = observation.noise(reading)[0], expected.heading_variance
-    if P < stated and expected.is_too_square(noise / stated):
+    if stated > P and expected.is_too_square(noise / stated):
         return None
     R = noise + HUNG_BY_EYE**2
     solutions = tag.face.solutions(tag.in_map)

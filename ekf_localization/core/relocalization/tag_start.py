@@ -59,8 +59,7 @@ class _Viewpoint(NamedTuple):
 class _Fit(NamedTuple):
     heading: float
     variance: float
-    log_weight: float
-    looks: int  # that fit it
+    log_weight: float  # -inf if most looks rule it out
 
 
 class TagStart(NamedTuple):
@@ -137,8 +136,7 @@ class TagStart(NamedTuple):
             (self._fitted(each) for each in self.viewpoints[-1].looks[-1].headings),
             key=lambda each: -each.log_weight,
         )
-        looks = sum(len(each.looks) for each in self.viewpoints)
-        if best.looks < max(_LEAST_LOOKS, looks / 2):
+        if best.log_weight == -math.inf:
             return None
         doubt = float(expit(other.log_weight - best.log_weight))
         apart, variance = wrap_angle(other.heading - best.heading), best.variance + HUNG_BY_EYE**2
@@ -165,7 +163,11 @@ class TagStart(NamedTuple):
             log_weight += _MAJORITY_WEIGHT * min(max(majority, -most), most) / 2
             log_weight -= np.minimum(costs, _GATE).mean() / 2
             looks += int((costs < _GATE).sum())
-        return _Fit(heading, 1 / information if information else math.inf, log_weight, looks)
+        if not information or looks < max(
+            _LEAST_LOOKS, sum(len(x.looks) for x in self.viewpoints) / 2
+        ):
+            return _Fit(heading, math.inf, -math.inf)
+        return _Fit(heading, 1 / information, log_weight)
 
     def _nearest(self, viewpoint: _Viewpoint, heading: float) -> tuple[Array, Array, Array, Array]:
         """Of each look, the solution that fits better: which, its offset, cost and variance."""

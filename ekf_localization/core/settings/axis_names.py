@@ -8,6 +8,8 @@ from ekf_localization.core.rotation import Vector, cross
 
 AUTO, NO_AXES = "auto", "none"
 STANDARD_AXES = "right_up_out"
+# Those of ArUco, of ArUco reading an AprilTag, of AprilTag, of Isaac ROS and of Adlink.
+COMMON_AXES = (STANDARD_AXES, "left_down_out", "right_down_in", "left_up_in", "out_right_up")
 
 _DIRECTIONS: dict[str, Vector] = {
     "right": (1, 0, 0),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from operator import attrgetter
 from struct import Struct
@@ -10,12 +10,21 @@ from typing import Any
 
 from ekf_localization.core.errors import MessageError
 from ekf_localization.core.measurement.detection import Detection
+from ekf_localization.core.rotation import Quaternion
 from ekf_localization.core.settings.definitions import DetectorSettings
-from ekf_localization.messages.detections.batch import Batch, Point, batch_of, check_count, numbered
+from ekf_localization.messages.detections.batch import (
+    Batch,
+    Point,
+    batch_of,
+    check_count,
+    measured,
+    numbered,
+)
 
 _CODES = dict(enumerate("bBhHiIfdqQ", start=1))
 _DESCRIPTION = attrgetter("name", "offset", "datatype")
-_WANTED = ("range", "bearing", "x", "y", "z", "id", "range_sigma", "bearing_sigma")
+_ORIENTATION = ("qx", "qy", "qz", "qw")
+_WANTED = ("range", "bearing", "x", "y", "z", "id", "range_sigma", "bearing_sigma", *_ORIENTATION)
 # What -1 becomes in an unsigned field too wide for it to be a real id.
 _WRAPPED_UNKNOWN = (2**32 - 1, 2**64 - 1)
 
@@ -32,7 +41,10 @@ def read(message: Any, detector: DetectorSettings) -> list[Batch]:
     items: list[Detection | Point]
     if "x" in columns and "y" in columns:
         positions = zip(columns["x"], columns["y"], columns.get("z", [0.0] * count), strict=True)
-        items = [Point(*row) for row in zip(positions, *rest, strict=True)]
+        turns: Iterable[Quaternion | None] = absent
+        if all(name in columns for name in _ORIENTATION):
+            turns = map(measured, zip(*(columns[name] for name in _ORIENTATION), strict=True))
+        items = [Point(*row) for row in zip(positions, *rest, absent, turns, strict=True)]
     elif "range" in columns or "bearing" in columns:
         rows = zip(columns.get("range", absent), columns.get("bearing", absent), *rest, strict=True)
         items = [Detection(r, b, i, range_sigma=rs, bearing_sigma=bs) for r, b, i, rs, bs in rows]

@@ -73,6 +73,7 @@ class DetectionIntake:
                 base_from_sensor = IDENTITY
         level = level_at(base_from_sensor)
         axes = batch.axes if detector.tag_axes == AUTO else detector.tag_axes
+        self._localizer.note_tag_axes(detector.name, axes)
         is_radio = detector.measurement == "range"
         self._localizer.add_detections(
             batch.stamp,

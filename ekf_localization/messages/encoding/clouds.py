@@ -14,6 +14,9 @@ _FLOAT32, _INT32 = 7, 5  # from sensor_msgs/PointField
 
 def point_cloud(stamp: int, frame: str, points: Sequence[Point]) -> Fields:
     """Ids must be numbers."""
+    if any(each.orientation for each in points):
+        rows = [((*x.position, *(x.orientation or (0.0,) * 4)), x.id) for x in points]
+        return _cloud(stamp, frame, ("x", "y", "z", "qx", "qy", "qz", "qw"), rows)
     return _cloud(stamp, frame, ("x", "y", "z"), [(each.position, each.id) for each in points])
 
 

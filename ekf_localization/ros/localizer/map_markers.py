@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
+from ekf_localization.core.rotation import rotate
 from ekf_localization.files.text_file import printable
 from ekf_localization.ros.localizer.shapes import Place, Style
 
@@ -19,6 +20,8 @@ _LONGEST_LABEL = 40
 _REDRAW_METRES = 5.0
 _LANDMARKS = Style("landmarks", Marker.SPHERE_LIST, 0.15, (1.0, 0.8, 0.2))
 _LABELS = Style("labels", Marker.TEXT_VIEW_FACING, 0.2, (1.0, 1.0, 1.0))
+_FACES = Style("faces", Marker.LINE_LIST, 0.03, (1.0, 0.8, 0.2))
+_POINTER_METRES = 0.4
 _WALLS = Style("walls", Marker.LINE_LIST, 0.04, (0.8, 0.8, 0.8))
 
 
@@ -36,6 +39,7 @@ class MapMarkers:
         self.markers = [
             _LANDMARKS.through(frame, [(each.x, each.y) for each in landmarks]),
             _WALLS.through(frame, walls.reshape(-1, 2).tolist()),
+            _FACES.through(frame, [end for each in landmarks for end in _pointer(each)]),
             *(_label(each, number, frame) for number, each in enumerate(named[:MOST_LABELS])),
         ]
 
@@ -50,6 +54,16 @@ def _nearest(places: Array, centre: Place) -> list[int]:
     if len(places) > MOST_FEATURES:
         chosen = np.argpartition(distances, MOST_FEATURES)[:MOST_FEATURES]
     return [int(each) for each in chosen[np.argsort(distances[chosen])]]
+
+
+def _pointer(landmark: Landmark) -> list[Place]:
+    """Out of a wall tag's face; half as long, towards the top of one on a floor or a ceiling."""
+    if landmark.orientation is None:
+        return []
+    x, y, z = rotate(landmark.orientation, (0.0, 0.0, _POINTER_METRES))
+    if math.hypot(x, y) < abs(z):
+        x, y, _ = rotate(landmark.orientation, (0.0, _POINTER_METRES / 2, 0.0))
+    return [(landmark.x, landmark.y), (landmark.x + x, landmark.y + y)]
 
 
 def _label(landmark: Landmark, number: int, frame: str) -> Any:

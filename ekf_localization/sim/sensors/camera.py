@@ -7,8 +7,18 @@ import math
 
 import numpy as np
 
-from ekf_localization.core.rotation import Vector
+from ekf_localization.core.rotation import (
+    Quaternion,
+    Vector,
+    dot,
+    from_rotation_vector,
+    product,
+    rotate,
+)
 from ekf_localization.sim.sensors.model import SensorModel
+
+_MOST_SLANT = math.radians(75)  # beyond this, detectors do not read a tag
+_OPTICAL_FROM_BODY = (0.5, -0.5, 0.5, 0.5)
 
 
 class Camera(SensorModel):
@@ -26,6 +36,20 @@ class Camera(SensorModel):
         noise = np.array([self._chance.gauss(0, spec.bearing_sigma) for _ in range(3)])
         x, y, z = (direction + noise - (noise @ direction) * direction).tolist()
         return self._published((x, y, z), read)
+
+    def sees_face(self, point: Vector, orientation: Quaternion) -> bool:
+        normal = self._sensor_from_level.rotate(rotate(orientation, (0.0, 0.0, 1.0)))
+        return -dot(normal, point) > math.cos(_MOST_SLANT) * math.hypot(*point)
+
+    def measure_face(self, point: Vector, orientation: Quaternion) -> Quaternion:
+        spec, distance = self._spec, math.hypot(*point)
+        seen = product(self._sensor_from_level.rotation, orientation)
+        if self._chance.random() < spec.flip_probability:
+            x, y, z = (each / distance for each in point)
+            seen = product(product((x, y, z, 0.0), seen), (0.0, 0.0, 1.0, 0.0))
+        x, y, z = (self._chance.gauss(0, spec.orientation_sigma * distance) for _ in range(3))
+        seen = product(from_rotation_vector((x, y, z + spec.bearing_offset)), seen)
+        return product(_OPTICAL_FROM_BODY, seen) if spec.optical_axes else seen
 
     def false_measurement(self) -> Vector:
         ahead = self._chance.uniform(math.cos(self._spec.field_of_view / 2), 1)

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from ekf_localization.core.measurement.detection import Detection
-from ekf_localization.core.rotation import Vector
+from ekf_localization.core.rotation import Quaternion, Vector
 from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.sim.scenario import SensorSpec
 
@@ -39,6 +39,14 @@ class SensorModel(ABC):
     @abstractmethod
     def false_measurement(self) -> Measurement:
         """Anywhere in view."""
+
+    def sees_face(self, point: Vector, orientation: Quaternion) -> bool:
+        """Of a tag at this `sight`, whose orientation is given in the level frame."""
+        return True
+
+    def measure_face(self, point: Vector, orientation: Quaternion) -> Quaternion | None:
+        """The orientation that it reports for that tag, if it reports any."""
+        return None
 
     def _is_in_range(self, distance: float) -> bool:
         return self._spec.min_range <= distance <= self._spec.max_range
