@@ -104,6 +104,9 @@ def detections(type_name, seconds, frame, points):
     polar = [(name, math.hypot(x, y), math.atan2(y, x), z) for name, x, y, z, *_ in points]
     if type_name == CLOUD:
         return cloud(seconds, frame, [("id", "i4"), *((axis, "f8") for axis in "xyz")], points)
+    if type_name == RANGE:
+        name, *place = points[0] if points else ("", math.inf)
+        return radio_range(seconds, str(name), math.hypot(*place))
     if type_name == MARKERS:
         return {"markers": [{**head, "type": 3, "id": i, "pose": p} for i, p in placed]}
     stamped = [{"id": i, "pose": {"pose": {"pose": p}}} for i, p in placed]
