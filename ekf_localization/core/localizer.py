@@ -109,6 +109,8 @@ class Localizer:
             else:
                 readings.append(reading)
         self._tag_axes.exclude(readings, place)
+        if self._tag_axes.take_refutation():
+            self.relocalize()
         self.add_readings(stamp, self._worth_pairing(readings, place), base_from_sensor, place)
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:

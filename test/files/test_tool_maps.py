@@ -151,6 +151,7 @@ def test_a_native_map_wins_over_another_tools_key(tmp_path):
         ("1 0.2 2 0\n2 0.2 1", "line 2: has 3 values"),
         ("1\t0.2\t\t2\t0", "a cell is empty"),
         ("1,0.2,2,0", "save the file as .csv"),
+        ("id x y\n1 2 3", "must be saved as .csv"),
         ("1 0,2 2 0", "decimal point"),
         ("1 0 0 0 0 0 0 0 1\n2 0 0 0 0", "line 2: has 5 values"),
         ("1 0 0 0 0 0 0 0 0.5", "must be a whole number"),

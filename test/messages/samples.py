@@ -106,7 +106,7 @@ def detections(type_name, seconds, frame, points):
         return cloud(seconds, frame, [("id", "i4"), *((axis, "f8") for axis in "xyz")], points)
     if type_name == RANGE:
         name, *place = points[0] if points else ("", math.inf)
-        return radio_range(seconds, str(name), math.hypot(*place))
+        return radio_range(seconds, str(name), min(math.hypot(*place), 3e38))  # a float32
     if type_name == MARKERS:
         return {"markers": [{**head, "type": 3, "id": i, "pose": p} for i, p in placed]}
     stamped = [{"id": i, "pose": {"pose": {"pose": p}}} for i, p in placed]

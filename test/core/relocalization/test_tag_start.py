@@ -83,7 +83,7 @@ def test_an_orientation_corrects_a_start_pose_that_the_position_alone_cannot():
 def test_a_robot_that_is_carried_off_is_found_again_by_its_only_tag():
     drive = before(1.2, 0.4)
     tags.watch(drive, 30)
-    drive.truth = Pose(0.8, -0.4, 2.9)
+    drive.truth = Pose(1.0, -1.0, 2.0)
     tags.watch(drive, 40)
     assert drive.miss < 0.02 and drive.counts["relocalized"] == 1
 
@@ -100,3 +100,13 @@ def test_the_simulated_camera_with_its_flips():
     placed = [(estimate, truth) for _, truth, estimate in rows if estimate]
     assert len(placed) > 0.95 * len(rows) and never_misled(placed)
     assert np.median([np.hypot(*error(x.pose, truth)[:2]) for x, truth in placed]) < 0.08
+
+
+def test_half_turned_axes_on_a_ceiling_show_at_the_second_tag():
+    ceiling = LandmarkMap(tags.flat_tag(n, 6 * n, 0.2, 2.0, n) for n in range(4))
+    turned = [tags.flat_tag(n, 6 * n, 0.2, 2.0, n + math.pi) for n in range(4)]
+    drive = Drive(ceiling, known=False)
+    tags.watch(drive, 75, speed=0.9, aim=tags.UPWARD, tags=turned)
+    assert drive.estimate.status == "lost" and "left_down_out" in drive.notices[-1].text
+    tags.watch(drive, 125, speed=0.9, aim=tags.UPWARD, tags=turned)
+    assert drive.estimate.status == "tracking" and drive.miss < 0.05

@@ -1,6 +1,6 @@
 """Names tags whose orientations contradict the map, and has only their positions used.
 
-An orientation must show the tag's front, agree with gravity, and give the tracked heading. Where it
+An orientation must show the tag's front, agree with gravity, and give the known heading. Where it
 does not, the other conventions for a tag's axes are tried in its place.
 """
 
@@ -10,13 +10,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ekf_localization.core.association.verdict import ACCEPTED, GATHERED, Verdict
+from ekf_localization.core.association.verdict import ACCEPTED, GATHERED, OUTSIDE_GATE, Verdict
 from ekf_localization.core.chi_square import chi_square_quantile
-from ekf_localization.core.geometry import wrap_angle
+from ekf_localization.core.geometry import compose, wrap_angle
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.tag_axes import TAG_AXES, from_standard, to_standard
 from ekf_localization.core.measurement.tag_face import HUNG_BY_EYE, TagFace
+from ekf_localization.core.monitor.diagnosis import baseline_heading
+from ekf_localization.core.monitor.diagnosis.baseline_heading import BaselineHeading
 from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.core.rotation import Quaternion
@@ -27,7 +29,6 @@ _GATE = chi_square_quantile(0.999, 3)
 _SPACING = 150_000_000  # nanoseconds between the looks at one tag that are tested
 _LOOKS = 10  # by which one verdict must lead the other
 _MOSTLY = 0.8  # the share of the looks that another convention must fit, to be named
-_MOST_TAGS = 1000  # a bound on the memory
 
 
 @dataclass
@@ -47,6 +48,12 @@ class TagAxesTest:
         self._tallies: dict[int, dict[int, _Tally]] = defaultdict(dict)  # by sensor and landmark
         self._wrong_tags: dict[int, set[int]] = defaultdict(set)
         self._wrong_sensors: set[int] = set()
+        self._baseline, self._is_pose_refuted = BaselineHeading(), False
+
+    def take_refutation(self) -> bool:
+        """True once, after the pose has proved to rest on wrong orientations."""
+        is_refuted, self._is_pose_refuted = self._is_pose_refuted, False
+        return is_refuted
 
     def exclude(self, readings: Sequence[PointReading], sensor: int) -> None:
         """Take their orientations from the readings for which those have proved wrong."""
@@ -58,20 +65,30 @@ class TagAxesTest:
     def observe(self, report: ViewReport) -> None:
         if self._map.has_orientations:
             for verdict in report.verdicts:
-                if verdict.outcome in (ACCEPTED, GATHERED):
+                if verdict.outcome in (ACCEPTED, GATHERED, OUTSIDE_GATE):
                     self._test(verdict, report)
 
     def _test(self, verdict: Verdict, report: ViewReport) -> None:
-        face, view = getattr(verdict.reading, "face", None), report.view
-        index = self._named(verdict.reading.id) if verdict.feature is None else verdict.feature
-        if face is None or index is None or not (in_map := self._map.landmarks[index].orientation):
+        reading, view = verdict.reading, report.view
+        if not isinstance(reading, PointReading) or (face := reading.face) is None:
             return
-        tallies = self._tallies[view.sensor]
-        tally = tallies.setdefault(index, _Tally()) if len(tallies) < _MOST_TAGS else None
-        if tally is None or abs(tally.lead) >= _LOOKS or abs(view.stamp - tally.stamp) < _SPACING:
+        index = self._named(reading.id) if verdict.feature is None else verdict.feature
+        if index is None or not (in_map := self._map.landmarks[index].orientation):
             return
-        tally.stamp, heading = view.stamp, None
-        if verdict.outcome == ACCEPTED and report.track and (pose := report.sensor_pose):
+        in_odom = compose(report.odometer.pose, view.mount)
+        turn = self._baseline.turn(
+            self._map.landmarks[index], reading.locate(in_odom), report.odometer.travel
+        )
+        tally = self._tallies[view.sensor].setdefault(index, _Tally())
+        if abs(tally.lead) >= _LOOKS or abs(view.stamp - tally.stamp) < _SPACING:
+            return
+        tally.stamp = view.stamp
+        heading = None if turn is None else (in_odom.yaw + turn, baseline_heading.SIGMA**2)
+        # A pose that began from one tag's orientation is no witness for another's.
+        pose, is_disputed = report.sensor_pose, False
+        if pose and heading:
+            is_disputed = wrap_angle(pose.yaw - heading[0]) ** 2 > _GATE * heading[1]
+        if verdict.outcome == ACCEPTED and report.track and pose and not is_disputed:
             heading = pose.yaw, report.track.covariance.item(2, 2)
         if _fits(face, in_map, heading):
             tally.lead += heading is not None
@@ -85,6 +102,7 @@ class TagAxesTest:
             )
         if tally.lead <= -_LOOKS:
             self._name(view.sensor, index)
+            self._is_pose_refuted |= is_disputed
 
     def _name(self, sensor: int, index: int) -> None:
         """One tag may be wrong in the map. Most of them are wrong only by the detector."""

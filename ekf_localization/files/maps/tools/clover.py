@@ -1,7 +1,8 @@
-"""A map of Clover's aruco_pose. Columns after `y` may be left off."""
+"""A map of Clover's aruco_pose. Columns after `y` may be left off, and it ignores extra ones."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -25,17 +26,21 @@ _EMPTY_CELL = re.compile(r"^[^#]*[^#\s]\t\t+[^#\s]")
 _OTHER_COLUMNS = "for other columns, name them in a header and save the file as .csv"
 
 
+def has_own_header(text: str) -> bool:
+    return bool((header := _HEADER.search(text)) and _OWN_NAMES.search(header[1]))
+
+
 def read(rows: list[Row], text: str, ignored: Ignored) -> Iterator[Placed]:
-    header = _HEADER.search(text)
-    if header is None:
+    if not _HEADER.search(text):
         ignored.note(rows[0][0], f"the columns have no names, and are read as {_LAYOUT}")
-    elif not _OWN_NAMES.search(header[1]):
+    elif not has_own_header(text):
         raise rows[0][0].error(f"these columns are not {_LAYOUT}; {_OTHER_COLUMNS}")
     lines = text.split("\n")
+    most = math.inf if has_own_header(text) else len(_COLUMNS)
     for row in rows:
         if len(row) < len(_COLUMNS) and _EMPTY_CELL.match(lines[row[0].line - 1]):
             raise row[0].error("a cell is empty, which would shift the others; write 0 in it")
-        if not 4 <= len(row) <= len(_COLUMNS):
+        if not 4 <= len(row) <= most:
             raise row[0].error(f"has {len(row)} values, unlike {_LAYOUT}; {_OTHER_COLUMNS}")
         size, x, y, z, yaw, pitch, roll = numbers_in(row[1:], _COLUMNS[1:])
         if not 0 < size <= _LARGEST:

@@ -34,20 +34,23 @@ _READERS = {
     tagslam.KEY: tagslam.read,
     uwb_anchors.KEY: uwb_anchors.read,
 }
-_FIRST_FILLED_LINE = re.compile(r"^[^\S\n]*([^#\s][^#\n]*)", re.MULTILINE)
-_ROW = re.compile(r"\d[^:]*")  # which in YAML would be a bare text, and no map
+_YAML_LINE = re.compile(r"^[^#\n:\[{]*[:\[{]", re.MULTILINE)
+_ROW = re.compile(r'^[^\S\n]*"?\d', re.MULTILINE)
 
 
 def from_text(text: str, source: Source, ignored: Ignored) -> LandmarkMap | None:
     """Of the layouts that are not YAML."""
     if settings := rtabmap.in_settings(text, source):
         return _map_of(rtabmap.read(settings, ignored), source)
-    text = text.replace('"', "")
-    first = _FIRST_FILLED_LINE.search(text)
-    if not (first and _ROW.fullmatch(first[1])):
+    if _YAML_LINE.search(text) or not _ROW.search(text):
         return None
+    text = text.replace('"', "")
     rows = _rows(text, source)
-    if len(rows[0]) >= len(fiducial_slam.COLUMNS):
+    if not rows[0][0].text[0].isdigit():
+        raise rows[0][0].error(
+            "a table with a header must be saved as .csv; a remark begins with #"
+        )
+    if len(rows[0]) >= len(fiducial_slam.COLUMNS) and not clover.has_own_header(text):
         return _map_of(fiducial_slam.read(rows), source)
     return _map_of(clover.read(rows, text, ignored), source)
 
