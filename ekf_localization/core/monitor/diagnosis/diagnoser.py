@@ -22,6 +22,7 @@ _SECOND = 1_000_000_000
 # A set-up is tested over this many metres and radians at first, and then only after trouble.
 _FIRST_TRAVEL, _AFTER_TROUBLE = 10.0, 3 * _SECOND
 _BETWEEN_CHECKS, _SLIP_STANDS = _SECOND // 2, 60 * _SECOND
+_TIME_TO_SETTLE = 15 * _SECOND  # after which a guess at the cause is better than silence
 _MODELLED, _LEFT_OUT = "The filter allows for it meanwhile", "Its readings are left out meanwhile"
 
 
@@ -33,9 +34,7 @@ class Diagnoser:
         self._sensors: dict[int, Sensor] = {}
         self._slip_test, self._slip = SlipTest(), NO_JUMP
         self._alarms = 0
-        # A single miss makes it alert; trouble is an alarm of the filter, or a search.
-        self._alert_until = self._trouble_until = -_SECOND
-        self._next_check = self._slip_until = self._last_fix = -_SECOND
+        self._alert_until = self._next_check = self._slip_until = self._last_fix = -_SECOND
         for key in [each for each in reporter.diagnoses if each.startswith(KEY)]:
             del reporter.diagnoses[key]
 
@@ -47,18 +46,15 @@ class Diagnoser:
         if not sensor.test.keep(view):
             return state
         alarms = state.track.bias.alarms if state.track else 0
-        if state.search or alarms != self._alarms:
-            self._alarms, self._trouble_until = alarms, now.stamp + _AFTER_TROUBLE
-        if state.cusum.level or self.excluded:
-            self._alert_until = now.stamp + _AFTER_TROUBLE
-        self._alert_until = max(self._alert_until, self._trouble_until)
+        if state.search or alarms != self._alarms or self.excluded:
+            self._alarms, self._alert_until = alarms, now.stamp + _AFTER_TROUBLE
         if now.stamp >= self._next_check:
             self._next_check = now.stamp + _BETWEEN_CHECKS
             self._check_track(state, now)
         if now.stamp > self._alert_until and now.travel > sensor.first_travel + _FIRST_TRAVEL:
             return state
         slipped = sensor.test.test(odometry, self.supervisor.landmark_map)
-        is_suspected, is_in_trouble = view.sensor in self.excluded, now.stamp < self._trouble_until
+        is_suspected, is_in_trouble = view.sensor in self.excluded, now.stamp < self._alert_until
         if mistake := sensor.test.mistake(is_suspected=is_suspected, is_in_trouble=is_in_trouble):
             return self._with_mistake(mistake, view, state, now)
         if self.excluded.pop(view.sensor, None):
@@ -85,12 +81,19 @@ class Diagnoser:
             return (
                 state if has_learnt else self.supervisor.recalibrated(state, view, term, value, now)
             )
-        was_excluded = view.sensor in self.excluded
-        self.excluded[view.sensor] = f"{sensor.name} does not move as the odometry says"
+        if view.sensor not in self.excluded:
+            state, sensor.excluded_at = self.supervisor.corrupted(state), now.stamp
+        reason = sentence if is_certain else f"{sensor.name} does not move as the odometry says"
+        self.excluded[view.sensor] = reason
         if is_certain:
-            self.excluded[view.sensor] = sentence
-            self._reporter.diagnose(sensor.key, f"{sentence}. {_LEFT_OUT}")
-        return state if was_excluded else self.supervisor.corrupted(state)
+            self._reporter.diagnose(sensor.key, f"{reason}. {_LEFT_OUT}")
+        elif (
+            now.stamp > sensor.excluded_at + _TIME_TO_SETTLE
+            and sensor.key not in self._reporter.diagnoses
+        ):
+            text = f"{reason}, and a drive with a turn would show why. Most likely {sentence}"
+            self._reporter.once(f"{sensor.key} unsure", f"{text}. {_LEFT_OUT}", is_warning=True)
+        return state
 
     def _check_track(self, state: State, now: Odometer) -> None:
         if now.stamp > self._slip_until:
