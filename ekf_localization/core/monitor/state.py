@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ekf_localization.core.arrays import Points
 from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, between, compose
@@ -37,6 +38,8 @@ class State(NamedTuple):
     is_search_asked_for: bool = False
     # By how many metres and radians a search turned the start pose, before the robot had moved.
     disputed: tuple[float, float] | None = None
+    # By lidar, the points of its last scan that are known not to be in the map.
+    unmapped: Mapping[int, Points] = {}
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""

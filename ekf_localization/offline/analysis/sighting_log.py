@@ -9,6 +9,7 @@ from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.offline.analysis.feature_names import place_of
@@ -62,6 +63,8 @@ def _name(verdict: Verdict) -> str:
         return f"id {reading.id}"
     if isinstance(reading, PointReading):
         return "a point" if reading.radius is None else "a pole"
+    if isinstance(reading, ScanReading):
+        return "a scan"
     return "a wall" if isinstance(reading, WallReading) else "a reading"
 
 

@@ -41,6 +41,7 @@ class SetUpTest:
         self._views: deque[View] = deque()
         self._travel = 0.0  # at the last test
         self._shapes: set[frozenset[int]] = set()  # of landmarks: each counts once
+        self._faces_forward = False
 
     def keep(self, view: View) -> bool:
         """False if it comes too soon after the last."""
@@ -70,11 +71,18 @@ class SetUpTest:
         baseline = min(max(3 * sigma, _SHORTEST_BASELINE), _LONGEST_BASELINE)
         behind = (e for e in reached[-2::-1] if now.travel - odometry.at(e.stamp).travel > baseline)
         anchor = next(behind, reached[0])
+        # Views that lie much further apart have too little in common to be compared.
+        if now.travel - odometry.at(anchor.stamp).travel > baseline + _LONGEST_BASELINE:
+            return None
         if (earlier := features_of(anchor, landmark_map)) is None:
             return None
         candidates = self._candidates
         costs = hand_eye.motion_costs((anchor, view), (earlier, features), candidates, odometry)
         slip, sound = (costs[candidates.kinds == each].min() for each in (Kind.SLIP, Kind.NONE))
+        # No mount turns right round by itself, but some odometry counts backing up as forward.
+        self._faces_forward |= bool(self._costs[candidates.backwards] > _DECISIVE)
+        if self._faces_forward and costs[candidates.backwards] < min(slip, sound - _SLIPPED):
+            return between(odometry.at(anchor.stamp).pose, now.pose)
         # Slip comes and goes, and may befall any set-up. A mistake stays.
         costs = np.minimum(costs, slip + _SLIP_ODDS)
         # Pairs overlap, so each counts for the share of it that is new.
