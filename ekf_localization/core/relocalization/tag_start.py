@@ -35,6 +35,7 @@ _GATE = chi_square_quantile(0.999, 3)
 # A detector's lasting error is taken as half its noise, so it turns a majority twice as seldom
 # in log odds as the noise turns one look.
 _MAJORITY_WEIGHT = 2.0
+_COVERED = 3.0  # sigmas: solutions this close are one answer
 _SECOND_OPINION = 5.0  # metres: a landmark this near a tag will soon be in view as well
 
 
@@ -58,8 +59,7 @@ class _Viewpoint(NamedTuple):
 class _Fit(NamedTuple):
     heading: float
     variance: float
-    log_weight: float
-    looks: int  # that fit it
+    log_weight: float  # -inf if most looks rule it out
 
 
 class TagStart(NamedTuple):
@@ -136,12 +136,11 @@ class TagStart(NamedTuple):
             (self._fitted(each) for each in self.viewpoints[-1].looks[-1].headings),
             key=lambda each: -each.log_weight,
         )
-        looks = sum(len(each.looks) for each in self.viewpoints)
-        if best.looks < max(_LEAST_LOOKS, looks / 2):
+        if best.log_weight == -math.inf:
             return None
         doubt = float(expit(other.log_weight - best.log_weight))
         apart, variance = wrap_angle(other.heading - best.heading), best.variance + HUNG_BY_EYE**2
-        if doubt > 1 - SURE and apart**2 / 4 > variance:
+        if doubt > 1 - SURE and apart**2 > _COVERED**2 * variance:
             return None
         heading = best.heading + doubt * apart + self.turned
         return wrap_angle(heading), variance + doubt * (1 - doubt) * apart**2
@@ -164,7 +163,11 @@ class TagStart(NamedTuple):
             log_weight += _MAJORITY_WEIGHT * min(max(majority, -most), most) / 2
             log_weight -= np.minimum(costs, _GATE).mean() / 2
             looks += int((costs < _GATE).sum())
-        return _Fit(heading, 1 / information if information else math.inf, log_weight, looks)
+        if not information or looks < max(
+            _LEAST_LOOKS, sum(len(x.looks) for x in self.viewpoints) / 2
+        ):
+            return _Fit(heading, math.inf, -math.inf)
+        return _Fit(heading, 1 / information, log_weight)
 
     def _nearest(self, viewpoint: _Viewpoint, heading: float) -> tuple[Array, Array, Array, Array]:
         """Of each look, the solution that fits better: which, its offset, cost and variance."""
