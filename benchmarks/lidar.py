@@ -84,7 +84,7 @@ def intel_lab(data: Path) -> None:
 def intel_starts(data: Path) -> None:
     rows = []
     for name, first in ("even scans", 0), ("odd scans", 1):
-        runs = list(_intel_pieces(intel_run(data, first)))
+        runs = list(intel_pieces(intel_run(data, first)))
         starts = [try_start(each) for each in runs]
         scans = [
             sum(each.stamp - run.events[0].stamp <= start.seconds * SECOND for each in run.events)
@@ -103,7 +103,7 @@ def intel_elsewhere(data: Path) -> None:
     run = intel_run(data, 0)
     assert run.map.grid is not None
     mirrored = dataclasses.replace(run.map.grid, cells=run.map.grid.cells[::-1])
-    pieces = _intel_pieces(dataclasses.replace(run, map=LandmarkMap(grid=mirrored)))
+    pieces = intel_pieces(dataclasses.replace(run, map=LandmarkMap(grid=mirrored)))
     found = sum(try_start(each).seconds < math.inf for each in pieces)
     print_table("Intel's scans in its mirror image", ("Starts", "Gave a pose"), [(_STARTS, found)])
 
@@ -163,7 +163,7 @@ def lego_run(data: Path) -> Run:
     return Run("lego", arena.landmark_map, events, robot)
 
 
-def _intel_pieces(run: Run) -> Iterator[Run]:
+def intel_pieces(run: Run) -> Iterator[Run]:
     """Evenly spread. A keyframe is two events."""
     for first in np.linspace(0, len(run.events) // 2 - _START_SCANS, _STARTS).astype(int):
         yield dataclasses.replace(run, events=run.events[2 * first : 2 * (first + _START_SCANS)])

@@ -24,7 +24,7 @@ _TRUE, _FALSE, _MOST_VIEWS = 6, 2, 100
 
 
 def search(_: Path) -> None:
-    update = _filterpy_cycle()
+    update = filterpy_cycle()
     rows = []
     for count, trials in ((200, 100), (10_000, 20)):
         landmark_map, chance = worlds.strewn_map(count), random.Random(1)
@@ -109,7 +109,7 @@ def _seconds_per_reading(run: Run) -> float:
     return (time.process_time() - began) / sum(localizer.counts.values())
 
 
-def _filterpy_cycle() -> float:
+def filterpy_cycle() -> float:
     """The peer's time for one prediction and one view of identified landmarks."""
     run = _tracking_run(200, ids=True)
     began = time.process_time()
