@@ -15,8 +15,8 @@ _FINEST = 0.02  # metres. Finer cells are merged: a scanner's noise is as large.
 _TOLERANCE = 0.1  # metres: three sigmas of a common scanner's ranges
 _REACH = 6  # tolerances. Further than this from a surface, a point belongs to none.
 _TILE = 512  # cells a side that are transformed at once, which bounds the memory
-_SIDES = np.arange(-3, 4)
-_WINDOW = (_SIDES + 1j * _SIDES[:, None]).ravel()  # the cells that give a surface's direction
+_SQUARE = np.arange(-3, 4) + 1j * np.arange(-3, 4)[:, None]
+_WINDOW = _SQUARE[abs(_SQUARE) < 3.5]  # the cells that give a surface's direction
 
 
 class DistanceField:
@@ -81,8 +81,9 @@ class DistanceField:
 
     def normals(self, places: Points) -> Points:
         """Across the occupied cells around each place, of either sign."""
-        around = self.to_cells(places)[:, None] + _WINDOW
-        weights = (self.distances.take(self._indices(around)) == 0) * (abs(_WINDOW) < 3.5)
+        offsets = (_WINDOW.imag * self.cells.shape[1] + _WINDOW.real).astype(np.intp)
+        around = self._indices(self.to_cells(places))[:, None] + offsets
+        weights = self.cells.take(around, mode="clip") == OCCUPIED
         count = np.maximum(weights.sum(axis=1), 1)
         # The scatter of complex numbers points at twice the angle of their main axis.
         scatter = weights @ _WINDOW**2 - (weights @ _WINDOW) ** 2 / count

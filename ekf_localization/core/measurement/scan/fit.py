@@ -25,6 +25,7 @@ _PATCHES_PER_POWER, _EVEN_MISFIT, _STRAY = 5.0, 0.5, 0.03
 _GAP, _NARROW, _PASSING_EXCUSE = 0.25, 0.6, 0.75
 # A beam is followed this many metres at most, and not to its end, where it may graze its own wall.
 _LONGEST_TRACE, _TRACED_SHARE = 15.0, 0.85
+_MOST_TRACED = 90  # beams: a bound on the work
 _TRACE_STEP = 0.7  # cells: short enough for few beams to slip between two on a diagonal
 _DEEP = 6  # steps through unknown space: more than the gaps between a mapper's beams
 
@@ -60,6 +61,10 @@ def placed(points: Points, poses: Array) -> Points:
     return np.asarray(points * np.exp(1j * poses[..., 2:]) + poses[..., :1] + 1j * poses[..., 1:2])
 
 
+def some_of(points: Points, most: int) -> Points:
+    return points[:: math.ceil(len(points) / most)]
+
+
 def misses(field: DistanceField, points: Points, poses: Array) -> Array:
     """For each point, from 0 on a surface to 1 off it. Rounding to cells costs nothing."""
     tolerances = field.tolerance + _TOLERANCE_PER_METRE * abs(points)
@@ -72,8 +77,16 @@ def patches_in(points: Points) -> int:
 
 
 def fit_at(field: DistanceField, points: Points, pose: Array) -> ScanFit:
-    """A beam that crosses a few occupied cells and still ends on a wall has met a chair's ghost."""
     missed = misses(field, points, pose)
+    traced = slice(None, None, math.ceil(len(points) / _MOST_TRACED))
+    through = _through(field, points[traced], pose, missed[traced])
+    passing = np.maximum(missed[traced] - through, 0.0) * _is_narrow(points)[traced]
+    shares = [float(each.sum()) / len(each) for each in (missed, through, passing)]
+    return ScanFit(shares[0], shares[1], min(shares[2], shares[0]), patches_in(points))
+
+
+def _through(field: DistanceField, points: Points, pose: Array, missed: Array) -> Array:
+    """A beam that crosses a few occupied cells and still ends on a wall has met a moved chair."""
     ranges, step = abs(points), _TRACE_STEP * field.resolution
     lengths = np.minimum(_TRACED_SHARE * ranges - 2 * field.tolerance, _LONGEST_TRACE)
     counts = np.maximum(lengths / step, 1).astype(np.intp)
@@ -82,10 +95,7 @@ def fit_at(field: DistanceField, points: Points, pose: Array) -> ScanFit:
     strides = points * (step * np.exp(1j * pose[2])) / ranges
     cells = field.cells_at(complex(pose[0], pose[1]) + strides.repeat(counts) * steps)
     is_deep = np.add.reduceat(cells == UNKNOWN, firsts, dtype=np.intp) >= _DEEP
-    through = np.logical_or.reduceat(cells == OCCUPIED, firsts) * np.maximum(missed, is_deep)
-    passing = np.maximum(missed - through, 0.0) * _is_narrow(points)
-    shares = np.mean((missed, through, passing), axis=1).tolist()
-    return ScanFit(shares[0], shares[1], shares[2], patches_in(points))
+    return np.logical_or.reduceat(cells == OCCUPIED, firsts) * np.maximum(missed, is_deep)
 
 
 def _is_narrow(points: Points) -> Mask:

@@ -10,7 +10,13 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Points
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.maps.distance_field import DistanceField
-from ekf_localization.core.measurement.scan.fit import MOST_PATCHES, misses, patches_in, placed
+from ekf_localization.core.measurement.scan.fit import (
+    MOST_PATCHES,
+    misses,
+    patches_in,
+    placed,
+    some_of,
+)
 
 _SIGMAS = 3.0  # of the prior, that the seeds cover
 # Bounds on the work: steps to each side, points that score a seed, and seeds that are refined.
@@ -58,10 +64,6 @@ def refined(field: DistanceField, points: Points, poses: Array) -> Array:
     return poses
 
 
-def some_of(points: Points, most: int) -> Points:
-    return points[:: math.ceil(len(points) / most)]
-
-
 def turn_step(points: Points, metres: float) -> float:
     """The turn that moves a typical point this far."""
     return metres / max(float(abs(points).mean()), 5 * metres)
@@ -74,8 +76,8 @@ def _seeds(
     centre, (xx, yy, aa) = np.array(prior.pose), prior.covariance.diagonal().tolist()
     step = field.stride * field.resolution
     turn = turn_step(points, step)
-    steps = min(round(_SIGMAS * math.sqrt(max(xx, yy)) / step), _MOST_STEPS)
-    turns = min(round(min(_SIGMAS * math.sqrt(aa), math.pi) / turn), _MOST_TURNS)
+    steps = min(int(_SIGMAS * math.sqrt(max(xx, yy)) / step), _MOST_STEPS)
+    turns = min(int(min(_SIGMAS * math.sqrt(aa), math.pi) / turn), _MOST_TURNS)
     if not steps and not turns:
         return centre[None]
     cells, yaws = field.stride * np.arange(-steps, steps + 1), turn * np.arange(-turns, turns + 1)

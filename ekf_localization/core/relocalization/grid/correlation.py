@@ -9,18 +9,23 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ekf_localization.core.arrays import Array, Points
+from ekf_localization.core.arrays import Array, Indices, Points
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.occupancy_grid import FREE
-from ekf_localization.core.measurement.scan.matcher import some_of, turn_step
+from ekf_localization.core.measurement.scan.fit import some_of
+from ekf_localization.core.measurement.scan.matcher import turn_step
 
 # In coarse cells. Tiles overlap, so that a robot cannot drive from one that is still to come into
 # one that is done.
 _TILE, _OVERLAP = 224, 10
 _LONGEST_BEAM = 100  # coarse cells
 _MOST_HEADINGS = 180
-# A point scores up to 4 on a surface, and 1 if its beam's middle is free: 50 of them fit a byte.
+# A point scores up to 4 on a surface, and every other one 1 if its beam's middle is free.
+# The sum fits a byte.
 _POINTS, _ON_SURFACE = 50, 4
+_RIVAL_SHARE = 0.7  # of the best score: a pose below it is no rival
+_NEIGHBOURS = np.array(list(itertools.product((-1, 0, 1), repeat=3))).T
+_CELLS_A_PEAK = 40  # that score high around it, which bounds how many are looked at
 
 Tile = tuple[slice, slice]
 Scores = NDArray[np.uint8]
@@ -34,8 +39,11 @@ class Correlator:
         # A coarse cell's centre may be most of its width from where the point really falls.
         distances = field.distances[::stride, ::stride] / (1.75 * stride * field.resolution)
         on_surface = np.rint(_ON_SURFACE * np.maximum(1 - distances**2, 0)).astype(np.uint8)
-        # Any free cell near the centre will do.
-        self._free = _dilated(field.cells == FREE, stride // 2)[::stride, ::stride]
+        # Any free cell makes a coarse one free.
+        self._free = field.cells == FREE
+        for axis in 0, 1:
+            edges = np.maximum(np.arange(0, self._free.shape[axis], stride) - stride // 2, 0)
+            self._free = np.logical_or.reduceat(self._free, edges, axis)
         self._layers = np.pad(
             np.stack((on_surface, self._free)), ((0, 0), (_LONGEST_BEAM,) * 2, (_LONGEST_BEAM,) * 2)
         )
@@ -53,8 +61,8 @@ class Correlator:
         yaws = np.arange(count) * math.tau / count
         ends = some_of(points, _POINTS) * np.exp(1j * yaws)[:, None] / coarse
         first = complex(tile[1].start, tile[0].start)
-        cells = np.round(np.hstack((ends, ends / 2))) + first + _LONGEST_BEAM * (1 + 1j)
-        layers = np.repeat((0, 1), ends.shape[1])
+        cells = np.round(np.hstack((ends, ends[:, ::2] / 2))) + first + _LONGEST_BEAM * (1 + 1j)
+        layers = (np.arange(cells.shape[1]) >= ends.shape[1]).astype(int)
         # Each window is the tile as one point sees it, so a heading is a sum of whole images.
         windows = sliding_window_view(self._layers, free.shape, axis=(1, 2))
         scores = np.array(
@@ -66,7 +74,7 @@ class Correlator:
             ]
         )
         scores *= free
-        heading, row, column = np.unravel_index(_best_peaks(scores, most), scores.shape)
+        heading, row, column = _best_peaks(scores, most)
         places = field.to_map((first + column + 1j * row) * field.stride)
         return np.column_stack((places.real, places.imag, yaws[heading]))
 
@@ -77,14 +85,12 @@ def _spans(length: int) -> list[slice]:
     return [slice(start, end + _OVERLAP) for start, end in itertools.pairwise(starts)]
 
 
-def _dilated(image: NDArray[np.generic], reach: int) -> NDArray[np.generic]:
-    """The largest value within reach along every axis. It wraps round, as headings do."""
-    for axis, _ in itertools.product(range(image.ndim), range(reach)):
-        image = np.maximum(np.maximum(np.roll(image, 1, axis), np.roll(image, -1, axis)), image)
-    return image
-
-
-def _best_peaks(scores: Scores, most: int) -> NDArray[np.intp]:
-    # A pose that scores so far below the best is no rival to it.
-    peaks = np.flatnonzero((scores == _dilated(scores, 1)) & (scores > 0.7 * scores.max()))
-    return peaks[np.argsort(scores.ravel()[peaks], kind="stable")[::-1][:most]]
+def _best_peaks(scores: Scores, most: int) -> Indices:
+    """Rows of heading, row and column."""
+    flat = scores.ravel()
+    high = np.flatnonzero(flat > _RIVAL_SHARE * flat.max())
+    high = high[np.argsort(~flat[high], kind="stable")[: _CELLS_A_PEAK * most]]
+    places = np.array(np.unravel_index(high, scores.shape))
+    around = tuple(places[:, None] + _NEIGHBOURS[..., None])
+    highest = flat[np.ravel_multi_index(around, scores.shape, ("wrap", "clip", "clip"))].max(axis=0)
+    return places[:, flat[high] == highest][:, :most]

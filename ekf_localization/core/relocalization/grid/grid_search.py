@@ -28,7 +28,7 @@ _NEW_VIEWPOINT = 0.5  # metres and radians
 _FEWEST_ROUNDS = 2
 # Nanoseconds between scans that are searched, so that a fast lidar leaves time for TF; and between
 # rounds, after the first ones, while the robot stays at one viewpoint.
-_PAUSE, _REST = 90_000_000, 2_000_000_000
+_PAUSE, _REST = 180_000_000, 2_000_000_000
 _LOCAL = pose_covariance(0.03, 0.01)  # of a rival that has just been matched
 
 

@@ -13,7 +13,7 @@ from ekf_localization.core.geometry import Pose, compose, inverse
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.scan import fit, registration
 from ekf_localization.core.measurement.scan.information import information_of
-from ekf_localization.core.measurement.scan.matcher import Match, best_match, refined, some_of
+from ekf_localization.core.measurement.scan.matcher import Match, best_match, refined
 from ekf_localization.core.relocalization import frames
 from ekf_localization.core.relocalization.grid.correlation import Correlator
 from ekf_localization.core.relocalization.grid.rivals import NEGLIGIBLE, Rival, is_same
@@ -64,7 +64,7 @@ class ScanInGrid:
 
     def rivals_in_tile(self, tile: int, past: float) -> list[Rival]:
         """And those that an identified landmark points to, which many twins could crowd out."""
-        field, few = self._field, some_of(self._points, _PEAK_POINTS)
+        field, few = self._field, fit.some_of(self._points, _PEAK_POINTS)
         peaks = self._correlator.peaks(self._points, self._correlator.tiles[tile], _MOST_PEAKS)
         seeds = np.concatenate((peaks, self._seeds_from_tag()))
         if not len(seeds):
