@@ -20,6 +20,8 @@ from ekf_localization.scan.grid.walls import MIN_LENGTH_METRES
 _MODES = ("trinary", "scale", "raw")
 FINEST, COARSEST = 0.001, 10.0
 _SMALLEST_METRES = 0.5  # no robot with a lidar drives about in less
+# Between an occupied cell and another kind. Thin walls every metre give 0.2 at 5 cm a cell.
+_MOST_EDGES_A_CELL, _FEW_EDGES = 0.3, 50_000
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp")
 
 
@@ -76,6 +78,10 @@ def map_of(grid: OccupancyGrid, path: Path, *, as_features: bool) -> LandmarkMap
 
 def walls_of(grid: OccupancyGrid, path: Path) -> LandmarkMap:
     """The grid's walls and poles. It is an error if there are none."""
+    is_occupied = grid.cells == OCCUPIED
+    edges = sum(np.count_nonzero(np.diff(is_occupied, axis=axis)) for axis in (0, 1))
+    if edges > max(_MOST_EDGES_A_CELL * grid.cells.size, _FEW_EDGES):
+        raise _useless(grid, path, "is speckled all over, and no wall could be told from chance")
     landmark_map = map_from_grid(grid)
     if landmark_map.walls or landmark_map.landmarks:
         return landmark_map

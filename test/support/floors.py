@@ -1,7 +1,6 @@
 """Floor plans as grids, and simulated drives on them."""
 
 import dataclasses
-import math
 
 import numpy as np
 from scipy import ndimage
@@ -64,7 +63,3 @@ def seconds_misled(trace):
     nees = (errors * np.linalg.solve(trace.covariances, errors[..., None])[..., 0]).sum(axis=1)
     is_off = (trace.errors > 0.25) | (abs(errors[:, 2]) > 0.1)
     return np.count_nonzero(is_off & (nees > 16.27) & ~trace.lost) / 10
-
-
-def first_pose_after(trace):
-    return trace.seconds[0] if len(trace.seconds) else math.inf

@@ -23,14 +23,13 @@ class DistanceField:
     """Places are complex numbers in the map's frame. Beyond the grid, all is unknown and far."""
 
     def __init__(self, grid: OccupancyGrid) -> None:
-        factor = max(int(_FINEST / grid.resolution), 1)
-        self.resolution = grid.resolution * factor
+        grid = grid.coarsened(_FINEST)
+        cells, self.resolution = grid.cells, grid.resolution
         # How far from an occupied cell's centre a point on that surface may fall.
         self.tolerance = max(_TOLERANCE, self.resolution)
         # Cells between poses, of which one is then near enough to the truth to lead to it.
         self.stride = round(2 * self.tolerance / self.resolution)
         reach = round(_REACH * self.tolerance / self.resolution)
-        cells = _merged(grid.cells, factor)
         if not (cells == FREE).any():  # some grids mark only what is occupied
             cells = np.maximum(cells, FREE)
         # With a border, to which any place beyond the edge is clipped.
@@ -98,13 +97,6 @@ class DistanceField:
 def _clipped(values: Array, most: int) -> Array:
     """In a third of the time that `np.clip` takes for a scan's points."""
     return np.minimum(np.maximum(values, 0.0), most)
-
-
-def _merged(cells: Cells, factor: int) -> Cells:
-    """In a block, occupied wins over free, and free over unknown."""
-    for axis in (0, 1) if factor > 1 else ():
-        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], factor), axis)
-    return cells
 
 
 def _truncated_distances(occupied: Mask, reach: int) -> NDArray[np.float32]:

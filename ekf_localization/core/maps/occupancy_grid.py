@@ -34,6 +34,15 @@ class OccupancyGrid:
         height, width = self.cells.shape
         return self.to_map([0, width, complex(width, height), complex(0, height)])
 
+    def coarsened(self, metres: float) -> OccupancyGrid:
+        """In blocks of up to this size. Occupied wins over free, and free over unknown."""
+        factor, cells = int(metres / self.resolution), self.cells
+        if factor < 2:
+            return self
+        for axis in 0, 1:
+            cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], factor), axis)
+        return OccupancyGrid(cells, self.resolution * factor, self.origin)
+
     def at(self, places: NDArray[np.complex128]) -> Cells:
         """What is at each place. All is unknown beyond the edge."""
         height, width = self.cells.shape

@@ -5,10 +5,11 @@ from __future__ import annotations
 import cmath
 import dataclasses
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Points
+from ekf_localization.core.arrays import Array
 from ekf_localization.core.association.verdict import (
     ACCEPTED,
     NO_MATCH,
@@ -24,7 +25,8 @@ from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Pairing, View
 from ekf_localization.core.measurement.scan.reading import ScanReading
-from ekf_localization.core.measurement.scan.registration import NOTHING, register
+from ekf_localization.core.measurement.scan.registration import register
+from ekf_localization.core.monitor.lidar_record import LidarRecord
 from ekf_localization.core.monitor.state import State
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.settings.definitions import Settings
@@ -37,37 +39,46 @@ def field_for(landmark_map: LandmarkMap, settings: Settings) -> DistanceField | 
     return landmark_map.distance_field if settings.scan_model == "raw" else None
 
 
+class Tracked(NamedTuple):
+    track: FilterState
+    verdict: Verdict
+    record: LidarRecord
+    is_moot: bool  # it was not used, and that is no reason to doubt the pose
+
+
 class ScanTracker:
-    """A scan that fits the map well wins over odometry, where a lone landmark would be gated."""
+    """A scan that fits the map well wins over odometry, unless another lidar sides with that."""
 
     def __init__(self, filter_: Filter, field: DistanceField) -> None:
         self._filter, self._field = filter_, field
 
     def observe(
         self, state: State, scan: ScanReading, view: View, odometry: DeadReckoning
-    ) -> tuple[FilterState, Verdict, Points]:
-        """The track afterwards, and the points of the scan that are not in the map."""
+    ) -> Tracked:
         assert state.track is not None
+        others = dict(state.lidars)
+        unmapped = others.pop(view.sensor, LidarRecord()).unmapped
+        is_vouched_for = any(each.vouches_at(view.stamp) for each in others.values())
         observation = self._filter.observation(state.track, view, odometry)
         prior = observation.prior
         expected = observation.sensor_belief(scan, prior.mean, prior.covariance)
-        faults = _faults(expected, state.trusted or state.track, prior)
-        found = register(
-            self._field, scan.points, expected, faults, state.unmapped.get(view.sensor, NOTHING)
-        )
-        if found.matched is None or found.matched.pose is None:
-            return (
-                state.track,
-                Verdict(scan, UNMAPPED if found.is_hidden else NO_MATCH),
-                found.unmapped,
-            )
-        pairings = [Pairing(found.matched, None)]
+        faults = [] if is_vouched_for else _faults(expected, state.trusted or state.track, prior)
+        found = register(self._field, scan.points, expected, faults, unmapped)
+        record, matched = LidarRecord(found.unmapped), found.matched
+        if matched is None:
+            verdict = Verdict(scan, UNMAPPED if found.is_hidden else NO_MATCH)
+            return Tracked(state.track, verdict, record, found.is_hidden or is_vouched_for)
+        assert matched.pose is not None and matched.information is not None
+        pairings = [Pairing(matched, None)]
         track, (fit,) = self._filter.update(prior, view, pairings, odometry)
-        if found.is_sure and not fit.is_accepted:
-            track = _widened(track, found.matched.pose - expected.pose, view)
+        if fit.is_accepted:
+            if found.is_sure and matched.information.rank == 3:
+                record = record._replace(confirmed_at=view.stamp)
+        elif found.is_sure and not is_vouched_for:
+            track = _widened(track, matched.pose - expected.pose, view)
             track, (fit,) = self._filter.update(track, view, pairings, odometry)
-        outcome = ACCEPTED if fit.is_accepted else OUTSIDE_GATE
-        return track, Verdict(found.matched, outcome, None, fit), found.unmapped
+        verdict = Verdict(matched, ACCEPTED if fit.is_accepted else OUTSIDE_GATE, None, fit)
+        return Tracked(track, verdict, record, is_vouched_for and not fit.is_accepted)
 
 
 def _faults(expected: Belief, trusted: FilterState, now: FilterState) -> list[Belief]:

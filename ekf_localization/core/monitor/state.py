@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ekf_localization.core.arrays import Points
 from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, between, compose
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.confirmation import Alternative
 from ekf_localization.core.monitor.cusum import Cusum
+from ekf_localization.core.monitor.lidar_record import LidarRecord
 from ekf_localization.core.monitor.missing_landmarks import MissingLandmarks
 from ekf_localization.core.monitor.solution_separation import Separation
 from ekf_localization.core.motion.odometer import Odometer
@@ -38,8 +38,7 @@ class State(NamedTuple):
     is_search_asked_for: bool = False
     # By how many metres and radians a search turned the start pose, before the robot had moved.
     disputed: tuple[float, float] | None = None
-    # By lidar, the points of its last scan that are known not to be in the map.
-    unmapped: Mapping[int, Points] = {}
+    lidars: Mapping[int, LidarRecord] = {}  # by sensor
 
     def on_track(self, track: FilterState, stamp: int) -> State:
         """Trusting this new track, with the search over."""

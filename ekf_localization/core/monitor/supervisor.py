@@ -10,7 +10,6 @@ from ekf_localization.core.association.verdict import (
     GATHERED,
     NO_MATCH,
     UNKNOWN_ID,
-    UNMAPPED,
     Verdict,
 )
 from ekf_localization.core.calibration import Term
@@ -88,9 +87,7 @@ class Supervisor:
         if track is not None:
             track = self.filter.start(self.filter.belief(track, now), now, track)
         search = None if state.search is None else Search()
-        return state._replace(
-            track=track, trusted=track, search=search, alternatives=(), unmapped={}
-        )
+        return state._replace(track=track, trusted=track, search=search, alternatives=(), lidars={})
 
     def on_new_clock(self, state: State, stamp: int) -> State:
         track = state.track
@@ -167,9 +164,9 @@ class Supervisor:
         if scan := scan_in(view):
             if self.scan_tracker is None:  # it waited while the map was replaced
                 return state, [Verdict(scan, NO_MATCH)]
-            track, verdict, unmapped = self.scan_tracker.observe(state, scan, view, odometry)
-            state = state._replace(unmapped={**state.unmapped, view.sensor: unmapped})
-            if verdict.outcome == UNMAPPED:  # which says nothing about the pose
+            track, verdict, record, is_moot = self.scan_tracker.observe(state, scan, view, odometry)
+            state = state._replace(lidars={**state.lidars, view.sensor: record})
+            if is_moot:
                 return state, [verdict]
             confirmed = confirmation.Confirmed(track, [verdict], ())
         else:

@@ -11,6 +11,7 @@ from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
+from ekf_localization.scan.frozen import FrozenTest
 from ekf_localization.scan.scan import Scan
 from ekf_localization.scan.sweep.order import SweepOrder, SweepOrderTest
 from ekf_localization.scan.thinning import thinned_points
@@ -39,6 +40,7 @@ class ScanReader:
         self.motion = PoseHistory()
         self.has_detector = False
         self._orders = [SweepOrderTest() for _ in localizer.settings.lidars]
+        self._frozen_test = FrozenTest()
         self._jumps = 0
         self._first_stamp: int | None = None
         self._map: LandmarkMap | None = None
@@ -74,6 +76,11 @@ class ScanReader:
 
     def read(self, stamp: int, scan: Scan, mount: Pose, lidar: int = 0) -> None:
         if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
+            return
+        if self._frozen_test.is_frozen(lidar, scan):
+            name = self._localizer.settings.lidars[lidar].name
+            text = f"dropped a scan: the lidar {name} repeats its last one; restart its driver"
+            self._localizer.reporter.drop("scan_dropped", text)
             return
         if (order := self._orders[lidar].verdict) is not None and _sweep_seconds(scan):
             stamp, scan = order.retime(stamp, scan)

@@ -9,16 +9,18 @@ from ekf_localization.scan.grid.faces import faces_of
 from ekf_localization.scan.grid.walls import GridWall, WallFinder
 
 _DECIMALS = 4
+_FINEST = 0.01  # metres. The work for a wall grows with the square of its raggedness in cells.
 
 
 def map_from_grid(grid: OccupancyGrid) -> LandmarkMap:
     """Every wall is seen from its left. The map is empty if the grid shows nothing."""
-    faces = faces_of(grid)
+    coarse = grid.coarsened(_FINEST)
+    faces = faces_of(coarse)
     if not len(faces.key):
         return LandmarkMap()
     blobs, taken = find_blobs(faces)
-    walls = [_wall(grid, each) for each in WallFinder(faces, taken).walls()]
-    return LandmarkMap([_pole(grid, each) for each in blobs], walls=walls, grid=grid)
+    walls = [_wall(coarse, each) for each in WallFinder(faces, taken).walls()]
+    return LandmarkMap([_pole(coarse, each) for each in blobs], walls=walls, grid=grid)
 
 
 def _wall(grid: OccupancyGrid, wall: GridWall) -> Wall:

@@ -81,7 +81,7 @@ def _matched(
 ) -> tuple[Match, ScanFit]:
     near = best_match(field, points, expected)
     near_fit = fit.fit_at(field, points, near.pose)
-    if near_fit.cost <= _GOOD_COST:
+    if near_fit.cost <= _GOOD_COST or not faults:
         return near, near_fit
     others = (best_match(field, points, each) for each in faults)
     judged = ((each, fit.fit_at(field, points, each.pose)) for each in others)

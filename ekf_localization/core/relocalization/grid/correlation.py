@@ -47,8 +47,8 @@ class Correlator:
         self._layers = np.pad(
             np.stack((on_surface, self._free)), ((0, 0), (_LONGEST_BEAM,) * 2, (_LONGEST_BEAM,) * 2)
         )
-        tiles = itertools.product(_spans(self._free.shape[0]), _spans(self._free.shape[1]))
-        self.tiles: list[Tile] = [each for each in tiles if self._free[each].any()]
+        tiles = list(itertools.product(_spans(self._free.shape[0]), _spans(self._free.shape[1])))
+        self.tiles: list[Tile] = [each for each in tiles if self._free[each].any()] or tiles[:1]
 
     def peaks(self, points: Points, tile: Tile, most: int) -> Array:
         """The scanner's poses that score better than their neighbours, best first."""

@@ -1,0 +1,104 @@
+"""Simulated drives with a lidar in a grid."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+from support.floors import FLAT, box, drive, grid_of, mirrored, scenario, seconds_misled
+
+from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
+from ekf_localization.core.maps.landmark_map import Wall
+from ekf_localization.sim.events import OdometryEvent
+from ekf_localization.sim.scenario import Kidnapping, PeopleSpec, WheelSpin
+
+
+def said(localizer):
+    return " ".join(localizer.reporter.diagnoses.values())
+
+
+@pytest.mark.parametrize("settings", [{}, {"calibrate": False}, {"estimator": "ukf"}], ids=str)
+def test_every_filter_follows_a_robot_among_people(settings):
+    trace, localizer = drive(scenario(people=PeopleSpec(20)), 12, **settings)
+    assert np.median(trace.errors) < 0.015 and trace.score().coverage > 0.9
+    assert set(localizer.counts) == {"accepted"} and not said(localizer)
+
+
+def test_the_scan_wins_over_odometry_that_counts_backward_as_forward():
+    def lying(events):
+        told = last = ORIGIN
+        for event in events:
+            if isinstance(event, OdometryEvent):
+                step, last = between(last, event.pose), event.pose
+                sign = -1 if 108 < event.stamp / 1e9 < 113 else 1
+                told = compose(told, (sign * step.x, sign * step.y, step.yaw))
+                event = event._replace(pose=told)
+            yield event
+
+    trace, localizer = drive(scenario(), 16, edit=lambda events: list(lying(events)))
+    assert trace.errors.max() < 0.35 and not trace.lost.any()
+    assert set(localizer.counts) == {"accepted"}
+
+
+def test_a_shove_is_followed_without_a_search():
+    trace, _ = drive(scenario(kidnappings=(Kidnapping(4, Pose(3.4, 1.1, 0.3)),)), 6)
+    assert trace.errors.max() > 0.3 and trace.errors[-1] < 0.03 and not trace.lost.any()
+
+
+def test_a_kidnapped_robot_owns_up_and_is_found():
+    trace, localizer = drive(scenario(kidnappings=(Kidnapping(4, Pose(7.5, 7, -1.5)),)), 8)
+    assert localizer.counts["relocalized"] == 1 and trace.lost.any()
+    assert seconds_misled(trace) < 1.5 and trace.errors[-1] < 0.03
+
+
+def test_a_start_pose_in_the_wrong_map_is_given_up():
+    trace, _ = drive(scenario(), 6, believed=mirrored(FLAT))
+    assert trace.lost[trace.seconds > 2].all()
+
+
+def test_a_long_corridor_leaves_the_pose_vague_along_it():
+    along = np.exp(0.3j)
+    grid = grid_of(34, 14, lambda x, y: abs(((x + 1j * y - 2j) / along).imag) < 1)
+    start, end = 2j + 6 * along, 2j + 30 * along
+    route = {"start": Pose(start.real, start.imag, 0.3), "waypoints": ((end.real, end.imag),)}
+    trace, _ = drive(scenario(grid, lidar={"max_range": 5}, **route), 36)
+    axes = np.array(((along.real, along.imag, 0), (-along.imag, along.real, 0)))
+    lengthwise, across = np.sqrt((axes @ trace.covariances[-1] @ axes.T).diagonal())
+    # 17 m on odometry that is 2% off, and that nothing has calibrated.
+    assert lengthwise > 0.35 and across < 0.05 and trace.score().coverage > 0.95
+
+
+def test_goods_that_hide_a_wall_are_not_taken_for_it():
+    hall = grid_of(26, 10, lambda x, y: box(x, y, 0.5, 0.5, 25.5, 9.5))
+    goods = Wall((5, 0.5), (5, 0.9)), Wall((5, 0.9), (25, 0.9))
+    route = {"start": Pose(2, 2.5, 0), "waypoints": ((24, 2.5),), "unmapped_walls": goods}
+    trace, localizer = drive(scenario(hall, lidar={"max_range": 3.5}, **route), 38)
+    assert localizer.counts["unmapped"] > 100 and not localizer.counts["no_match"]
+    assert not seconds_misled(trace) and not trace.lost.any()
+
+
+@pytest.mark.parametrize(
+    ("lidar", "cause"),
+    [
+        ({"yaw_error": math.pi}, "faces backwards"),
+        ({"yaw_error": 0.5}, "turned"),
+        ({"stamp_error": -0.8}, "clock"),
+    ],
+)
+def test_a_mistake_in_the_set_up_is_named(lidar, cause):
+    world = scenario(lidar=lidar, waypoints=((5, 1.5), (5, 4.2), (1.5, 4.2)))
+    trace, localizer = drive(world, 16)
+    assert cause in said(localizer) and seconds_misled(trace) < 2
+
+
+def test_spinning_wheels_are_named_and_do_not_move_the_pose():
+    trace, localizer = drive(scenario(wheel_spins=(WheelSpin(5, 6, speed=0.2),)), 12)
+    assert "the wheels slip" in said(localizer) and trace.errors.max() < 0.15
+
+
+def test_a_grid_far_from_the_origin_is_as_good():
+    east, north = 4e5, 5e6
+    grid = dataclasses.replace(FLAT, origin=(east, north, 0.0))
+    route = {"start": Pose(east + 1.5, north + 1.5, 0), "waypoints": ((east + 9, north + 2),)}
+    trace, _ = drive(scenario(grid, **route), 3, from_truth=False)
+    assert len(trace.errors) > 20 and trace.errors.max() < 0.03
