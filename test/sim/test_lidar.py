@@ -4,7 +4,10 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from support.floors import FLAT
+from support.scene import scan_from
 
+from ekf_localization.core.geometry import Pose
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.sim.crowd import Crowd
 from ekf_localization.sim.lidar import Lidar
@@ -76,3 +79,13 @@ def test_people_block_a_third_of_the_beams_in_the_hall():
     simulation = Simulation(dataclasses.replace(hall, lidar=LidarSpec(2, beams=90)))
     list(simulation.run())
     assert simulation.lidar.blocked / simulation.lidar.cast == approx(1 / 3, abs=0.07)
+
+
+def test_a_grid_stops_beams_in_its_cells_and_keeps_people_in_its_free_space():
+    world = LandmarkMap(grid=FLAT)
+    scan = scan_from((0, Pose(2.0, 1.5)), world=world, beams=4, max_range=8.0)
+    # Behind, right, ahead and left. The wall ahead is out of reach.
+    assert scan.ranges == pytest.approx((1.525, 1.025, math.inf, 3.525), abs=0.01)
+    crowd = Crowd(PeopleSpec(count=10), world, np.random.default_rng(0))
+    crowd.walk(30, 0j)
+    assert world.distance_field.is_free(crowd.places).all()

@@ -23,6 +23,7 @@ from ekf_localization.core.measurement.scan.information import Information
 from ekf_localization.core.measurement.terms import SCANNER_EXTRINSICS
 
 FEWEST_POINTS = 10  # any fewer fit nearly anywhere
+_LEAST_OWN = 0.05  # of a row's variance, so that learning has something to scale
 
 
 @dataclass(slots=True, eq=False)
@@ -53,7 +54,9 @@ class ScanReading(Reading):
         return Linearization((W @ offset).tolist(), W.tolist(), map_variances.tolist())
 
     def variances(self) -> Matrix:
-        return (1.0,), (1.0,), (1.0,)
+        """What the map leaves of each row's unit variance."""
+        of_map = self.information.map_variances.tolist() if self.information else (0.0,) * 3
+        return [(max(1 - each, _LEAST_OWN),) for each in of_map]
 
 
 def scan_in(view: View) -> ScanReading | None:
