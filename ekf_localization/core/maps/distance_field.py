@@ -15,22 +15,21 @@ _FINEST = 0.02  # metres. Finer cells are merged: a scanner's noise is as large.
 _TOLERANCE = 0.1  # metres: three sigmas of a common scanner's ranges
 _REACH = 6  # tolerances. Further than this from a surface, a point belongs to none.
 _TILE = 512  # cells a side that are transformed at once, which bounds the memory
-_SIDES = np.arange(-3, 4)
-_WINDOW = (_SIDES + 1j * _SIDES[:, None]).ravel()  # the cells that give a surface's direction
+_SQUARE = np.arange(-3, 4) + 1j * np.arange(-3, 4)[:, None]
+_WINDOW = _SQUARE[abs(_SQUARE) < 3.5]  # the cells that give a surface's direction
 
 
 class DistanceField:
     """Places are complex numbers in the map's frame. Beyond the grid, all is unknown and far."""
 
     def __init__(self, grid: OccupancyGrid) -> None:
-        factor = max(int(_FINEST / grid.resolution), 1)
-        self.resolution = grid.resolution * factor
+        grid = grid.coarsened(_FINEST)
+        cells, self.resolution = grid.cells, grid.resolution
         # How far from an occupied cell's centre a point on that surface may fall.
         self.tolerance = max(_TOLERANCE, self.resolution)
         # Cells between poses, of which one is then near enough to the truth to lead to it.
         self.stride = round(2 * self.tolerance / self.resolution)
         reach = round(_REACH * self.tolerance / self.resolution)
-        cells = _merged(grid.cells, factor)
         if not (cells == FREE).any():  # some grids mark only what is occupied
             cells = np.maximum(cells, FREE)
         # With a border, to which any place beyond the edge is clipped.
@@ -81,8 +80,9 @@ class DistanceField:
 
     def normals(self, places: Points) -> Points:
         """Across the occupied cells around each place, of either sign."""
-        around = self.to_cells(places)[:, None] + _WINDOW
-        weights = (self.distances.take(self._indices(around)) == 0) * (abs(_WINDOW) < 3.5)
+        offsets = (_WINDOW.imag * self.cells.shape[1] + _WINDOW.real).astype(np.intp)
+        around = self._indices(self.to_cells(places))[:, None] + offsets
+        weights = self.cells.take(around, mode="clip") == OCCUPIED
         count = np.maximum(weights.sum(axis=1), 1)
         # The scatter of complex numbers points at twice the angle of their main axis.
         scatter = weights @ _WINDOW**2 - (weights @ _WINDOW) ** 2 / count
@@ -97,13 +97,6 @@ class DistanceField:
 def _clipped(values: Array, most: int) -> Array:
     """In a third of the time that `np.clip` takes for a scan's points."""
     return np.minimum(np.maximum(values, 0.0), most)
-
-
-def _merged(cells: Cells, factor: int) -> Cells:
-    """In a block, occupied wins over free, and free over unknown."""
-    for axis in (0, 1) if factor > 1 else ():
-        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], factor), axis)
-    return cells
 
 
 def _truncated_distances(occupied: Mask, reach: int) -> NDArray[np.float32]:
