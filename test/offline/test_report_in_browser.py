@@ -118,7 +118,7 @@ def test_users_names_stay_text(browser, replayer):
         assert "<img src=x onerror=alert(1)>" in page.locator("#verdict").inner_text()
         assert "<b>x</b>" in page.locator("#map").text_content()
         assert LINK in hover_text(page, "map", 2, -2)
-        assert not page.locator("img, iframe, a").count()
+        assert not page.locator("img, iframe, a[href], svg a").count()
         titles = page.locator("#series").text_content()
         assert "Position uncertainty" in titles and "Error in x" not in titles
 

@@ -3,7 +3,8 @@
 "use strict";
 
 const figuresDrawn = (() => {
-  const COLUMNS = 300; // across a panel; each keeps its least and its greatest value
+  // Across a panel. Each keeps its least and its greatest value.
+  const COLUMNS = { line: 300, band: 150, dots: 100 };
   const CELLS = 600; // across a view from above; a line keeps a point in each that it enters
   const MOST_SHAPES = 1500;
   const MOST_LABELS = 150;
@@ -30,12 +31,18 @@ const figuresDrawn = (() => {
     return [low - (high - low) / 2, high + (high - low) / 2];
   }
 
+  // Whether the points that were chosen for one range will do for another.
+  function serves(chosen, [low, high]) {
+    const [least, most] = widened(chosen).sort((a, b) => a - b);
+    return least <= low && high <= most && Math.abs(high - low) > 0.8 * (chosen[1] - chosen[0]);
+  }
+
   function overlaps(a, b, [low, high]) {
     return Math.max(a, b) >= low && Math.min(a, b) <= high;
   }
 
-  function peaks({ x, y }, xs) {
-    const width = (xs[1] - xs[0]) / COLUMNS;
+  function peaks({ x, y, meta }, xs) {
+    const width = (xs[1] - xs[0]) / COLUMNS[meta.kind];
     const [low, high] = widened(xs);
     const kept = [];
     let column = null, least = BREAK, most = BREAK;
@@ -132,12 +139,12 @@ const figuresDrawn = (() => {
     const reset = () => Plotly.relayout(element, structuredClone(home));
     const button = { name: "Reset the view", icon: Plotly.Icons.home, click: reset };
     const modeBarButtons = [[...CONFIG.modeBarButtons[0], button, "toImage"]];
-    const view = () => JSON.stringify([element.layout.xaxis.range, element.layout.yaxis.range]);
+    const view = ({ xaxis, yaxis }) => [[...xaxis.range], [...yaxis.range]];
     const traces = data.map((trace) => ({ ...trace, ...thinned(trace, layout) }));
-    let drawnFor = JSON.stringify([layout.xaxis.range, layout.yaxis.range]);
+    let drawnFor = view(layout);
     const refresh = () => {
-      if (view() === drawnFor) return null;
-      drawnFor = view();
+      if (view(element.layout).every((range, axis) => serves(drawnFor[axis], range))) return null;
+      drawnFor = view(element.layout);
       const shown = data.map((trace) => thinned(trace, element.layout));
       const update = Object.fromEntries(PER_POINT.map((key) => [key, shown.map((s) => s[key])]));
       return Plotly.restyle(element, update, data.map((_, index) => index));
@@ -145,7 +152,7 @@ const figuresDrawn = (() => {
     await Plotly.newPlot(element, traces, layout, { ...CONFIG, ...config, modeBarButtons });
     element.on("plotly_relayout", refresh);
     element.on("plotly_doubleclick", reset);
-    await refresh(); // One scale on both axes widens one of them.
+    await refresh(); // One scale on both axes may widen one of them.
   }
 
   return unpack(document.getElementById("data").textContent).then(async (content) => {

@@ -17,6 +17,7 @@ from ekf_localization.offline.drawing.figure import Layer, TopView, joined
 from ekf_localization.offline.drawing.map_drawing import map_layers, map_points
 
 STATUS_COLOURS = {TRACKING: figure.GREEN, COASTING: figure.SKY, LOST: figure.PURPLE}
+_FAINT_ORANGE = "#f0c566"  # a long run's odometry wanders all over the map
 _MOST_ELLIPSES = 60
 _ELLIPSES_ACROSS = 20
 _SURROUNDINGS = 10.0  # metres
@@ -30,7 +31,7 @@ def path_view(outcome: Outcome, rows: Indices) -> TopView:
     truth = track.poses[:0] if outcome.truth is None else outcome.truth[rows]
     focus = _focus(np.vstack([track.poses, truth])[:, :2], map_points(landmark_map))
     drift, everywhere = outcome.dead_reckoning[rows, :2], np.ones(len(rows), dtype=bool)
-    layers = [Layer("odometry alone", "line", drift, figure.ORANGE, 1, times=track.times)]
+    layers = [Layer("odometry alone", "line", drift, _FAINT_ORANGE, 1, times=track.times)]
     layers.append(_ellipses(track, float(np.ptp(focus, axis=0).max()) / _ELLIPSES_ACROSS))
     for status, colour in STATUS_COLOURS.items():
         layers += _path(status, track, track.poses, track.has_status(status), colour, 2.6)

@@ -103,7 +103,7 @@ def _innovations(outcome: Outcome) -> Iterator[Panel]:
             if accepted is good.nis:
                 yield _logarithmic(title, used, unused)
             else:
-                top = 3 * _usual(np.r_[used.points[:, 1], unused.points[:, 1]])
+                top = 3 * _usual((used if len(used.points) else unused).points[:, 1])
                 yield Panel(title, [used, unused], (-top, top))
 
 
