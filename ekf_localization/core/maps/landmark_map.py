@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -13,15 +14,25 @@ from ekf_localization.core.errors import MapError
 from ekf_localization.core.geometry import MAX_COORDINATE
 from ekf_localization.core.maps.spatial_index import SpatialIndex
 from ekf_localization.core.maps.wall_index import WallIndex
+from ekf_localization.core.rotation import Quaternion, unit
 
 _LIDAR_TYPES = ("pole", "reflector")
 # A few beams give a pole's radius no better than this: in metres, plus a share of it.
 _RADIUS_TOLERANCE, _RADIUS_TOLERANCE_SHARE = 0.03, 0.5
+_NUMBERED = re.compile(
+    r"(.*:|(.*[/_])?(tag|marker|fiducial|anchor|beacon)_?)?"
+    r"(0x(?P<hexadecimal>[0-9a-f]{1,16})|(?P<decimal>[0-9]+))",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Landmark:
-    """A point in the map, in metres. An integer id is kept as its text."""
+    """A point in the map, in metres. An integer id is kept as its text.
+
+    A tag's `orientation` is the quaternion (x, y, z, w) of its frame in the map, with x to the
+    right, y up and z out of the face, as a viewer sees it.
+    """
 
     x: float
     y: float
@@ -30,10 +41,13 @@ class Landmark:
     radius: float = 0.0
     type: str | None = None
     sigma: float = 0.0
+    orientation: Quaternion | None = None
 
     def __post_init__(self) -> None:
         if self.id is not None and not isinstance(self.id, str):
             object.__setattr__(self, "id", str(self.id))
+        if self.orientation is not None:
+            object.__setattr__(self, "orientation", unit(self.orientation) or self.orientation)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +92,7 @@ class LandmarkMap:
         self.index = SpatialIndex(self.positions)
         self.anonymous = np.array([each.id is None for each in self.landmarks], dtype=bool)
         self.has_anonymous = bool(self.anonymous.any())
+        self.has_orientations = any(each.orientation for each in self.landmarks)
         self.sigmas = np.array([each.sigma for each in self.landmarks], dtype=float)
         self.largest_sigma = float(self.sigmas.max(initial=0.0))
         self.radii = np.array([each.radius for each in self.landmarks], dtype=float)
@@ -116,7 +131,7 @@ class LandmarkMap:
         """Find landmarks by the id that a detector gives.
 
         The exact text wins. Failing that the numbers are compared, so that a detector's
-        `10` finds `010`, and its `tag36h11:10` finds `10`.
+        `10` finds `010` and `0xa`, and its `tag36h11:10` or `anchor_10` finds `10`.
         """
         exact = self._by_id.get(wanted)
         if exact is not None:
@@ -133,9 +148,12 @@ class LandmarkMap:
 
 
 def _number_in(text: str) -> str | None:
-    """The digits of `010` or `family:10`, without leading zeros."""
-    digits = text.rpartition(":")[2]
-    return (digits.lstrip("0") or "0") if digits.isascii() and digits.isdigit() else None
+    """The number in `010`, `0xa`, `family:10` or `tag_10`, in decimal without leading zeros."""
+    if (found := _NUMBERED.fullmatch(text)) is None:
+        return None
+    if found["hexadecimal"]:
+        return str(int(found["hexadecimal"], 16))
+    return found["decimal"].lstrip("0") or "0"
 
 
 def _check_wall(wall: Wall, index: int) -> None:
@@ -148,6 +166,8 @@ def _check_wall(wall: Wall, index: int) -> None:
 
 
 def _check(landmark: Landmark, index: int) -> None:
+    if landmark.orientation is not None and unit(landmark.orientation) is None:
+        raise MapError(f"landmark {index + 1} needs a unit quaternion as orientation: {landmark}")
     placed = all(
         abs(value) <= MAX_COORDINATE for value in (landmark.x, landmark.y, landmark.z or 0)
     )

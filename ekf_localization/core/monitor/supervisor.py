@@ -25,12 +25,13 @@ from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor import confirmation
 from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
 from ekf_localization.core.monitor.state import State, ViewReport
+from ekf_localization.core.monitor.tag_orientations import TagOrientations
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.relocalization.search import Search, Searcher
 from ekf_localization.core.settings.definitions import Settings
 
-_TURNED_MOUNT = math.sqrt(0.1)  # the root of the chance that it is the mount that is wrong
+_TURNED_MOUNT = 0.2  # the chance that the mount is wrong, and not the start pose
 
 
 class Supervisor:
@@ -41,6 +42,7 @@ class Supervisor:
         self._coasting_after = round(settings.coasting_timeout * 1e9)
         self.filter = Filter(landmark_map, settings)
         self._tracker, self._searcher = Tracker(self.filter, landmark_map), Searcher(landmark_map)
+        self._orientations = TagOrientations(self.filter, landmark_map)
         self._recovery = Recovery(self.filter, self._searcher)
         width, height = landmark_map.extent
         # Of a pose that is uniform over the map, and a metre around it.
@@ -52,7 +54,7 @@ class Supervisor:
         return nowhere if start is None else self.placed(nowhere, start, now)
 
     def placed(self, state: State, belief: Belief, now: Odometer) -> State:
-        state = state._replace(disputed_turn=0.0)
+        state = state._replace(disputed=None)
         return state.on_track(self.filter.start(belief, now, state.trusted), now.stamp)
 
     def distrusted(self, state: State) -> State:
@@ -89,8 +91,13 @@ class Supervisor:
         """For each odometry message."""
         if state.track is None:
             return state
-        track = self.filter.advance(state.track, now, odometry)
-        if track is state.track:
+        before, track = state.track, self.filter.advance(state.track, now, odometry)
+        if now.stamp >= state.missing.next_look:
+            pose = self.filter.belief(track, now).pose
+            state = state._replace(
+                missing=state.missing.after_look(pose, now.stamp, self.landmark_map)
+            )
+        if track is before:
             return state
         if state.alternatives:
             alternatives = tuple(
@@ -123,8 +130,10 @@ class Supervisor:
             status, covariance = LOST, covariance + self._anywhere
         else:
             status = COASTING if now.stamp - state.last_match > self._coasting_after else TRACKING
-            if state.disputed_turn and now.travel < TESTED_BY:
-                covariance = covariance + pose_covariance(0.0, _TURNED_MOUNT * state.disputed_turn)
+            if state.missing.is_missing:
+                covariance = covariance + state.missing.covariance(pose, now)
+            if state.disputed and now.travel < TESTED_BY:
+                covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
 
     def waiting_for(self, state: State) -> str | None:
@@ -149,13 +158,20 @@ class Supervisor:
             odometry,
             expects_clutter=state.cusum.expects_clutter,
         )
+        track = self._orientations.update(track, view, verdicts, odometry)
         cusum, hits = state.cusum.after(verdicts, learn=state.search is None)
-        last_match = view.stamp if hits else state.last_match
+        last_match, missing = view.stamp if hits else state.last_match, state.missing
+        if hits and self.settings.calibrate:
+            missing = missing.after_match(view, track.odometer)
         if not cusum.level:
             trusted = next((each.state for each in alternatives if not each.features), track)
             state = state._replace(trusted=trusted, search=None, searched_at=None)
         state = state._replace(
-            track=track, last_match=last_match, cusum=cusum, alternatives=alternatives
+            track=track,
+            last_match=last_match,
+            cusum=cusum,
+            alternatives=alternatives,
+            missing=missing,
         )
         if state.search is None and cusum.is_alarmed:
             state = state._replace(search=Search())
