@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.files.atomic import atomic_file
-from ekf_localization.files.text_file import excerpt
+from ekf_localization.files.text_file import Source, excerpt, read_text
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Sequence
 from ekf_localization.files.yaml_text import spell_number, spell_text
-from ekf_localization.files.yaml_tree import read_yaml
+from ekf_localization.files.yaml_tree import Flaw, parse_yaml
 
 PARAMETERS_KEY = "ros__parameters"
 _USUAL_NAMES = ("localizer", "ekf_localization", "amcl")
-_MAX_BYTES = 16 * 2**20
+MAX_BYTES = 16 * 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +34,7 @@ class _Section(NamedTuple):
 
     parts: tuple[str, ...]
     parameters: Node
+    holder: Mapping
 
     @property
     def name(self) -> str:
@@ -50,20 +51,29 @@ class _Section(NamedTuple):
         return re.fullmatch(pattern, full_name) is not None
 
 
-def read_parameter_file(path: str | Path, node_name: str = "localizer") -> dict[str, Entry]:
-    """The node's parameters by dotted name. Its own section overrides `/**`."""
-    root = read_yaml(path, SettingsError, _MAX_BYTES)
+def read_parameter_file(
+    path: str | Path, node_name: str = "localizer", *, is_ours: bool = True
+) -> dict[str, Entry]:
+    """The node's parameters by dotted name. Its own section overrides `/**`.
+
+    Flaws in other nodes' sections are theirs to judge, as are all if this node is not ours.
+    """
+    source, flaws = Source(Path(path), SettingsError), list[Flaw]()
+    root = parse_yaml(read_text(source, MAX_BYTES), source, flaws)
     if isinstance(root, Null):
         return {}
-    top = root.as_mapping("a parameter file")
-    strays: list[tuple[str, Node]] = []
-    sections = list(_sections(top, (), strays))
-    if not sections:
-        return _flatten(top)
-    for key, node in strays:
-        raise node.error(f"{excerpt(key)} is outside `{PARAMETERS_KEY}`; check its indentation")
-    entries: dict[str, Entry] = {}
-    for section in _choose(sections, node_name, top):
+    top, strays = root.as_mapping("a parameter file"), list[Flaw]()
+    sections = list(_sections(top, (), flaws, strays))
+    chosen = _choose(sections, node_name, top)
+    flaws += strays if sections else []
+    if flaws and is_ours:
+        ours = {id(node) for each in chosen for node in _within(each.holder)}
+        theirs = {id(node) for each in sections for node in _within(each.holder)} - ours
+        for node, error in flaws:
+            if id(node) not in theirs:
+                raise error
+    entries = {} if sections else _flatten(top)
+    for section in chosen:
         if not isinstance(section.parameters, Null):
             entries.update(_flatten(section.parameters.as_mapping(PARAMETERS_KEY)))
     return entries
@@ -89,17 +99,26 @@ def write_parameter_file(
 
 
 def _sections(
-    mapping: Mapping, parts: tuple[str, ...], strays: list[tuple[str, Node]]
+    mapping: Mapping, parts: tuple[str, ...], flaws: list[Flaw], strays: list[Flaw]
 ) -> abc.Iterator[_Section]:
     for key, node in mapping.entries.items():
-        if key == PARAMETERS_KEY:
-            yield _Section(parts, node)
-        elif re.fullmatch(r"ros[-_ ]*param(eter)?s?", key, re.IGNORECASE):
-            raise node.error(f"write `{PARAMETERS_KEY}`, with two underscores, not {excerpt(key)}")
+        if re.fullmatch(r"ros[-_ ]*param(eter)?s?", key, re.IGNORECASE):
+            if key != PARAMETERS_KEY:
+                cause = f"write `{PARAMETERS_KEY}`, with two underscores, not {excerpt(key)}"
+                flaws.append(Flaw(node, node.error(cause)))
+            yield _Section(parts, node, mapping)
         elif isinstance(node, Mapping):
-            yield from _sections(node, (*parts, *filter(None, key.split("/"))), strays)
+            yield from _sections(node, (*parts, *filter(None, key.split("/"))), flaws, strays)
         elif not isinstance(node, Null):
-            strays.append((key, node))
+            cause = f"{excerpt(key)} is outside `{PARAMETERS_KEY}`; check its indentation"
+            strays.append(Flaw(node, node.error(cause)))
+
+
+def _within(node: Node) -> abc.Iterator[Node]:
+    yield node
+    if isinstance(node, Mapping | Sequence):
+        for each in node.entries.values() if isinstance(node, Mapping) else node.items:
+            yield from _within(each)
 
 
 def _choose(sections: list[_Section], node_name: str, top: Mapping) -> list[_Section]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +18,7 @@ from ekf_localization.files.text_file import (
     read_text,
 )
 from ekf_localization.files.yaml_nodes import Mapping, Node, Null, Scalar, Sequence
+from ekf_localization.files.yaml_size import measure
 
 MAX_DEPTH = 32
 MAX_ITEMS = 1_000_000
@@ -32,6 +32,13 @@ _PLAIN_TAGS = frozenset(
 )
 
 
+class Flaw(NamedTuple):
+    """A fault that spoils one node, and leaves the rest of the file readable."""
+
+    node: Node
+    error: EkfLocalizationError
+
+
 def read_yaml(
     path: str | Path,
     error_type: type[EkfLocalizationError] = EkfLocalizationError,
@@ -42,14 +49,14 @@ def read_yaml(
     return parse_yaml(read_text(source, max_bytes), source)
 
 
-def parse_yaml(text: str, source: Source) -> Node:
-    """An empty document gives a `Null`."""
-    _refuse_long_block_lists(text, source)
+def parse_yaml(text: str, source: Source, flaws: list[Flaw] | None = None) -> Node:
+    """An empty document gives a `Null`. Flaws are raised, unless there is a list for them."""
+    refuse_if_too_large(text, source)
     # libyaml is many times faster, but PyYAML can be built without it.
     loader_type = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
         # Text pasted from a web page is indented with no-break spaces.
-        return _Builder(loader_type(text.replace("\xa0", " ")), source).document()
+        return _Builder(loader_type(text.replace("\xa0", " ")), source, flaws).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     except yaml.reader.ReaderError as error:
@@ -57,17 +64,18 @@ def parse_yaml(text: str, source: Source) -> Node:
         raise source.error(f"holds the control character {error.character:#x}", line) from None
 
 
-def _refuse_long_block_lists(text: str, source: Source) -> None:
-    """Counting dashes takes a moment, where parsing up to the limit takes many seconds."""
-    if text.count("\n") <= MAX_ITEMS:
-        return
-    first_item, position = re.compile(r"\n( {0,64})- "), 0
-    while start := first_item.search(text, position):
-        indent = start[1]
-        end = re.compile(rf"\n(?!{indent}[- ]| *[#\n])").search(text, start.end())
-        position = end.start() if end else len(text)
-        if text.count(start[0], start.start(), position) > MAX_ITEMS:
-            raise _too_long(source, text.count("\n", 0, start.end()) + 1)
+def refuse_if_too_large(text: str, source: Source) -> None:
+    """In a moment, where parsing up to a limit takes many seconds."""
+    if len(text) > MAX_ITEMS:
+        values, line = measure(text, MAX_ITEMS)
+        if line is not None:
+            raise _too_long(source, line)
+        if values > MAX_VALUES:
+            raise _too_many(source, None)
+
+
+def _too_many(source: Source, line: int | None) -> EkfLocalizationError:
+    return source.error(f"more than the limit of {MAX_VALUES:,} values", line)
 
 
 def _too_long(source: Source, line: int) -> EkfLocalizationError:
@@ -91,7 +99,8 @@ class _Anchored(NamedTuple):
 
 
 class _Builder:
-    def __init__(self, parser: Any, source: Source) -> None:
+    def __init__(self, parser: Any, source: Source, flaws: list[Flaw] | None) -> None:
+        self._flaws = flaws
         self._next_event = parser.get_event
         self._source = source
         self._anchors: dict[str, _Anchored] = {}
@@ -133,18 +142,24 @@ class _Builder:
 
     def _build(self, event: Any, depth: int, line: int) -> Node:
         self._values += 1
+        if type(event) is yaml.ScalarEvent:
+            kind = Null if event.value in _NULLS and not event.style else Scalar
+            node: Node = kind(self._source, line, event.value)
+            if UNREADABLE in event.value:
+                self._flaw(node, UNREADABLE_CAUSE, line)
+        else:
+            self._check_limits(depth + 1, line)
+            build = self._mapping if type(event) is yaml.MappingStartEvent else self._sequence
+            node = build(depth + 1, line)
         if event.tag is not None and event.tag not in _PLAIN_TAGS:
             cause = f"the tag {excerpt(event.tag)} is not supported; write plain values"
+            self._flaw(node, cause, line)
+        return node
+
+    def _flaw(self, node: Node, cause: str, line: int) -> None:
+        if self._flaws is None:
             raise self._source.error(cause, line)
-        if type(event) is yaml.ScalarEvent:
-            if UNREADABLE in event.value:
-                raise self._source.error(UNREADABLE_CAUSE, line)
-            kind = Null if event.value in _NULLS and not event.style else Scalar
-            return kind(self._source, line, event.value)
-        self._check_limits(depth + 1, line)
-        if type(event) is yaml.MappingStartEvent:
-            return self._mapping(depth + 1, line)
-        return self._sequence(depth + 1, line)
+        self._flaws.append(Flaw(node, self._source.error(cause, line)))
 
     def _sequence(self, depth: int, line: int) -> Sequence:
         items: list[Node] = []
@@ -164,10 +179,10 @@ class _Builder:
                 key = self._node(event, depth).as_text("a key")
             if key in entries:
                 cause = f"duplicate key {excerpt(key)}, first on line {entries[key].line}"
-                raise self._source.error(cause, key_line)
+                self._flaw(entries[key], cause, key_line)
             if len(entries) == MAX_ITEMS:
                 raise _too_long(self._source, line)
-            entries[key] = self._node(self._next_event(), depth, key_line)
+            entries.setdefault(key, self._node(self._next_event(), depth, key_line))
         if "<<" in entries:
             _merge(entries.pop("<<"), entries)
         return Mapping(self._source, line, entries)
@@ -191,7 +206,7 @@ class _Builder:
             if depth > MAX_DEPTH:
                 raise self._source.error(f"nested deeper than the limit of {MAX_DEPTH}", line)
         if self._values > MAX_VALUES:
-            raise self._source.error(f"more than the limit of {MAX_VALUES:,} values", line)
+            raise _too_many(self._source, line)
 
 
 def _merge(defaults: Node, entries: dict[str, Node]) -> None:

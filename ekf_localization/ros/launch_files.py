@@ -9,9 +9,9 @@ import yaml
 from ekf_localization.core.errors import BagError, MapError, SettingsError
 from ekf_localization.files.grid_file import is_grid
 from ekf_localization.files.map_file import load_map
-from ekf_localization.files.parameter_file import read_parameter_file
+from ekf_localization.files.parameter_file import MAX_BYTES, read_parameter_file
 from ekf_localization.files.text_file import Source, read_text
-from ekf_localization.files.yaml_tree import parse_yaml
+from ekf_localization.files.yaml_tree import parse_yaml, refuse_if_too_large
 
 _MOVED_ASIDE = ("pose", "amcl_pose")
 
@@ -86,7 +86,7 @@ def _is_grid_file(path: Path) -> bool:
 
 def _is_set(params_file: Path, node_name: str, parameter: str) -> bool:
     try:
-        entry = read_parameter_file(params_file, node_name).get(parameter)
+        entry = read_parameter_file(params_file, node_name, is_ours=False).get(parameter)
     except SettingsError:  # The file has no section for that node.
         return False
     return bool(entry and entry.value)
@@ -107,7 +107,9 @@ def _has_clock(bag: Path) -> bool:
 
 
 def _yaml_nodes(source: Source) -> object:
+    text = read_text(source, MAX_BYTES)
+    refuse_if_too_large(text, source)
     try:
-        return yaml.compose(read_text(source), yaml.SafeLoader)
+        return yaml.compose(text, yaml.SafeLoader)
     except yaml.YAMLError as error:
         raise source.error(" ".join(str(error).split())) from error

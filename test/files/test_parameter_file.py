@@ -56,6 +56,31 @@ def test_refusals(tmp_path, text, message):
         read(tmp_path, text)
 
 
+FLAWED = {
+    "duplicate key": "{}:\n  ros__parameters: {{b: 1, c: {{d: 1, d: 2}}}}\n",
+    "duplicate key '": "{0}:\n  ros__parameters: {{b: 1}}\n{0}:\n  ros__parameters: {{c: 1}}\n",
+    "the tag": "{}:\n  ros__parameters: {{b: !!binary aGk=}}\n",
+    "not UTF-8": "{}:\n  ros__parameters: {{b: caf\ufffd}}\n",
+    "is outside": "{}:\n  ros__parameters:\n  b: 1\n",
+    "two underscores": "{}:\n  ros_parameters: {{b: 1}}\n",
+}
+
+
+@pytest.mark.parametrize("message", FLAWED)
+def test_a_flaw_matters_only_in_the_nodes_own_sections(tmp_path, message):
+    ours, flawed = section("amcl", "a: 1"), FLAWED[message]
+    assert read(tmp_path, flawed.format("planner") + ours) == {"a": "1"}
+    for text in flawed.format("/**") + ours, flawed.format("amcl") + section("planner", "a: 1"):
+        with pytest.raises(SettingsError, match=message):
+            read(tmp_path, text)
+
+
+def test_a_flaw_that_an_alias_brings_into_our_section_is_ours(tmp_path):
+    text = "planner: {ros__parameters: &shared {a: 1, a: 2}}\n" + section("amcl", "<<: *shared")
+    with pytest.raises(SettingsError, match="line 1: duplicate key 'a'"):
+        read(tmp_path, text)
+
+
 def test_written_values_keep_their_types(tmp_path):
     values = {"a.b": np.float64(1e-5), "n": 3, "on": True, "text": "no", "list": ["1", 'x"\n']}
     write_parameter_file(tmp_path / "p.yaml", values, {"": "Head", "n": "two\nlines: 1"})
