@@ -23,6 +23,7 @@ from ekf_localization.messages.encoding.header import frame_name, stamp_of
 from ekf_localization.messages.grids.intake import GridIntake
 from ekf_localization.messages.odometry.odom_frame import OdomFrame
 from ekf_localization.messages.odometry.source_selector import Sample, SourceSelector
+from ekf_localization.messages.odometry.twist import speed_and_turn_rate
 from ekf_localization.messages.odometry.wheel_intake import WheelIntake
 from ekf_localization.messages.scans.intake import ScanIntake
 from ekf_localization.messages.scans.reader import ScanReader
@@ -102,7 +103,7 @@ class Pipeline:
             self._reporter.drop("odometry_invalid", f"dropped odometry: {error}")
             return None
         frames.learn_from(message)
-        child = frame_name(message.child_frame_id)
+        child, base_from_child = frame_name(message.child_frame_id), None
         if child and child != frames.base:
             base_from_child = frames.base_from(child, stamp)
             if base_from_child is None:
@@ -115,8 +116,8 @@ class Pipeline:
             return None
         sample = Sample(stamp, odom_from_base.flattened())
         if self.localizer.settings.motion_model == "velocity":
-            twist = message.twist.twist
-            sample = sample._replace(speed=twist.linear.x, turn_rate=twist.angular.z)
+            speed, turn_rate = speed_and_turn_rate(message.twist.twist, base_from_child)
+            sample = sample._replace(speed=speed, turn_rate=turn_rate)
         return self._follow(self.odometry_source.from_topic(sample))
 
     def on_joint_states(self, message: Any) -> Estimate | None:

@@ -9,6 +9,7 @@ from messages import samples as s
 from pytest import approx
 
 from ekf_localization.messages.adapters.registry import ADAPTERS
+from ekf_localization.messages.tf.transform import Transform
 
 
 def set_pose(rig, frame="map", position=(0, 0), turn=(0, 0, 0, 1), covariance=None):
@@ -101,6 +102,28 @@ def test_odometry_of_another_frame_is_moved_to_the_base_in_three_dimensions():
         }
         estimate = rig.pipeline.on_odometry(s.message(s.ODOMETRY, fields))
     assert estimate.pose == approx((0, 0, math.pi / 2), abs=1e-9)
+
+
+@pytest.mark.parametrize("angles", [(0, 0, 0), (0, 0, 2.0), (math.pi, 0, 0), (-1.6, 0.3, -1.5)])
+def test_the_twist_of_another_frame_is_moved_to_the_base(angles):
+    rig = s.Rig({"base_frame_id": "base_link", "motion_model": "velocity"})
+    mount = Transform.from_euler(0.4, 0.3, 0.8, *angles)
+    link = s.link(0, "base_link", "tracker")
+    link["transform"] = {"translation": s.xyz(mount.translation), "rotation": s.xyz(mount.rotation)}
+    rig.transform(link, is_static=True)
+    # Round a circle of radius 2 m at 1 m/s, where the tracker's own velocity is v + ω × r.
+    linear, angular = map(mount.inverse().rotate, [(1 - 0.5 * 0.3, 0.5 * 0.4, 0), (0, 0, 0.5)])
+    for yaw in np.linspace(0, 1, 21).tolist():
+        base = 2 * math.sin(yaw), 2 - 2 * math.cos(yaw)
+        place, turn = Transform.from_euler(*base, 0, 0, 0, yaw).then(mount)
+        fields = {
+            "header": s.header(10 + 2 * yaw, "odom"),
+            "child_frame_id": "tracker",
+            "pose": {"pose": {"position": s.xyz(place), "orientation": s.xyz(turn)}},
+            "twist": {"twist": {"linear": s.xyz(linear), "angular": s.xyz(angular)}},
+        }
+        estimate = rig.pipeline.on_odometry(s.message(s.ODOMETRY, fields))
+    assert estimate.pose == approx((*base, 1), abs=1e-6)
 
 
 def test_a_bad_transform_costs_only_itself():
