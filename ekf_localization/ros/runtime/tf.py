@@ -63,10 +63,15 @@ class Tf2Broadcaster:
 
 class Tf2Buffer:
     def __init__(self) -> None:
-        self._buffer = tf2_ros.Buffer(cache_time=Duration(seconds=CACHE_SECONDS))
         self._message = TransformStamped()
+        self._static: dict[str, Link] = {}
+        self.clear()
 
     def insert(self, link: Link, *, is_static: bool) -> None:
+        if is_static:
+            self._static[link.child] = link
+        else:
+            self._static.pop(link.child, None)
         message = self._message
         message.header.frame_id, message.child_frame_id = link.parent, link.child
         set_time(message.header.stamp, max(link.stamp, _FIRST_STAMP))
@@ -85,4 +90,7 @@ class Tf2Buffer:
         return Transform.from_parts(found.translation, found.rotation)
 
     def clear(self) -> None:
-        self._buffer.clear()
+        # From Lyrical on, tf2's own clear() drops the static transforms too.
+        self._buffer: Any = tf2_ros.Buffer(cache_time=Duration(seconds=CACHE_SECONDS))
+        for link in list(self._static.values()):
+            self.insert(link, is_static=True)
