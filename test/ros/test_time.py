@@ -128,3 +128,11 @@ def test_node_and_replay_give_the_same_poses(bench, tmp_path):
         assert int(row["t"].replace(".", "")) == stamp_of(pose.header)
         live = [*planar(pose), *pose.pose.covariance[[0, 1, 5, 7, 11, 35]]]
         assert live == pytest.approx([float(row[name]) for name in columns], rel=1e-6, abs=1e-8)
+
+
+def test_the_log_is_quiet_while_a_player_of_bags_gets_ready(bench):
+    localizer = bench.start({"use_sim_time": True})
+    for _ in range(3):
+        status, _ = bench.diagnosis()
+    assert "its publisher is silent" in status.message
+    assert "WARN" not in localizer.log

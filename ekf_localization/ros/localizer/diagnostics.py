@@ -26,6 +26,8 @@ _RECENT_VIEWS = 100
 _QUEUE_DEPTH = 10
 # Discovery takes a moment, and the other nodes of a launch file start beside this one.
 _QUIET_START_SECONDS = 1.5
+# A simulator or a player of bags takes longer to begin.
+_SIMULATED_START_SECONDS = 10.0
 _REMINDER_SECONDS = 30.0
 _UNKNOWN = "unknown"
 
@@ -41,6 +43,7 @@ class Diagnostics:
         self._reports: deque[ViewReport] = deque(maxlen=_RECENT_VIEWS)
         self._localizer.reporter.view_listeners.append(self._reports.append)
         self._speak_from = time.monotonic() + _QUIET_START_SECONDS
+        self._source_due = time.monotonic() + _SIMULATED_START_SECONDS
         self._told: dict[tuple[str, str], float] = {}
 
     def publish(self, *, is_active: bool) -> None:
@@ -67,6 +70,9 @@ class Diagnostics:
     def _tell(self, problems: Iterable[Problem]) -> None:
         """Log a problem when it appears or changes, and now and then while it lasts."""
         now, told = time.monotonic(), {}
+        has_begun = self._inputs.odometry.count or now > self._source_due
+        if not has_begun and self._node.get_parameter("use_sim_time").value:
+            self._speak_from = now + _QUIET_START_SECONDS
         if now < self._speak_from:
             return
         for key, text, is_logged in problems:

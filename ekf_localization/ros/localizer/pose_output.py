@@ -17,6 +17,7 @@ from ekf_localization.core.estimate import (
 from ekf_localization.core.geometry import Pose
 from ekf_localization.messages.encoding import wire
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.duplicate_tf import DuplicateTf
 from ekf_localization.ros.localizer.status_output import StatusOutput
 from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.localizer.transform_message import TransformMessage
@@ -45,6 +46,7 @@ class PoseOutput:
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self.status = StatusOutput(endpoints, pipeline)
         self._broadcaster = create_broadcaster(endpoints)
+        self.duplicates = DuplicateTf(pipeline)
         self._trail = Trail(endpoints, "path")
         self._pose, self._transform = b"", TransformMessage()
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
@@ -129,4 +131,6 @@ class PoseOutput:
         self._send(self._transform_stamp, frames.world, frames.odom, map_from_odom)
 
     def _send(self, stamp: int, parent: str, child: str, pose: Pose) -> None:
-        self._broadcaster.send(self._transform.filled(stamp, parent, child, pose))
+        transform = self._transform.filled(stamp, parent, child, pose)
+        self.duplicates.note_sent(transform)
+        self._broadcaster.send(transform)

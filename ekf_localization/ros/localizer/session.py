@@ -63,7 +63,9 @@ class Session:
         self._odometry = Traffic(topic)
         self.output = PoseOutput(endpoints, pipeline, self._odometry)
         self._map = MapInput(endpoints, pipeline)
-        self._tf = TfInput(endpoints, pipeline, self._odometry, self._put_out)
+        self._tf = TfInput(
+            endpoints, pipeline, self._odometry, self._put_out, self.output.duplicates
+        )
         self._detectors = [
             DetectorInput(endpoints, pipeline, each, self._tf) for each in settings.detectors
         ]
@@ -129,5 +131,6 @@ class Session:
         for detector in self._detectors:
             detector.discover()
         self.output.refresh()
+        self.output.duplicates.report(is_active=self.output.is_active)
         self._diagnostics.publish(is_active=self.output.is_active)
         self._keeper.save_if_due()

@@ -11,6 +11,7 @@ from tf2_msgs.msg import TFMessage
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.ros.localizer.duplicate_tf import DuplicateTf
 from ekf_localization.ros.localizer.sensor_topics import decoding
 from ekf_localization.ros.localizer.traffic import Traffic
 from ekf_localization.ros.runtime.endpoints import ALL_LATCHED, ANY_PUBLISHER, Endpoints
@@ -34,9 +35,12 @@ class TfInput:
         pipeline: Pipeline,
         odometry: Traffic,
         on_odometry: Callable[[Estimate | None], None],
+        duplicates: DuplicateTf,
     ) -> None:
         self._endpoints, self._pipeline = endpoints, pipeline
         self._odometry, self._on_odometry = odometry, on_odometry
+        self._duplicates = duplicates
+        self._topic = endpoints.node.resolve_topic_name("/tf")
         self._subscription: Any = None
         self._held: deque[tuple[float, bytes]] = deque(maxlen=_MOST_HELD)
         self._last_needed = 0.0
@@ -46,7 +50,7 @@ class TfInput:
 
     def follow_need(self) -> None:
         pipeline, now = self._pipeline, time.monotonic()
-        if pipeline.wants_tf or self._wants_odom_tf():
+        if pipeline.wants_tf or self._wants_odom_tf() or self._shares_tf():
             self._last_needed = now
             if self._subscription is None:
                 self._subscription = self._endpoints.subscribe(
@@ -64,7 +68,13 @@ class TfInput:
             return True
         return pipeline.wheels is None and self._odometry.age > _QUIET_SECONDS
 
+    def _shares_tf(self) -> bool:
+        """Whether another node could be publishing the odom→base that we do."""
+        is_ours = self._pipeline.wheels and self._pipeline.localizer.settings.publish_odom_tf
+        return bool(is_ours and self._endpoints.node.count_publishers(self._topic) > 1)
+
     def _take(self, message: Any) -> None:
+        self._duplicates.note_moving(message.transforms)
         localizer = self._pipeline.localizer
         before = localizer.newest_stamp
         estimate = self._pipeline.on_transforms(message, is_static=False)
@@ -78,6 +88,7 @@ class TfInput:
                 self._read(data)
 
     def _on_static(self, message: Any) -> None:
+        self._duplicates.note_static(message.transforms)
         self._pipeline.on_transforms(message, is_static=True)
 
     def _on_moving(self, data: bytes) -> None:
@@ -86,7 +97,9 @@ class TfInput:
             self._hand_over()
             self._read(data)
         # Until odom→base has come the name is empty, and every message holds that.
-        elif self._wants_odom_tf() and pipeline.odom_frame.tf_parent.encode() in data:
+        elif pipeline.frames.odom.encode() in data or (
+            self._wants_odom_tf() and pipeline.odom_frame.tf_parent.encode() in data
+        ):
             self._read(data)
         else:
             self._held.append((time.monotonic(), data))
