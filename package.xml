@@ -8,7 +8,8 @@
   <license>Apache-2.0</license>
 
   <!-- Left out on purpose, so that a robot stays small: rviz2 (for rviz:=true), ros2bag (for
-       replay.launch.py), and bondpy, nav2_msgs and detectors' messages (used if installed). -->
+       replay.launch.py), and bondpy, nav2_msgs and detectors' messages (used if installed).
+       Plotly, for the report's figures, has no rosdep key. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -20,6 +21,8 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
+  <!-- For bags. Unless this is set, any pip key stops rosdep on Python 3.11 and later. -->
+  <exec_depend condition="$PIP_BREAK_SYSTEM_PACKAGES == 1">python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>

@@ -41,6 +41,7 @@ setup(
         (f"share/{PACKAGE}", ["package.xml"]),
         shared("launch", "*.py"),
         shared("config", "*.yaml", "*.rviz"),
+        shared("scripts", "*"),
     ],
     python_requires=">=3.10",
     install_requires=["matplotlib>=3.5", "numpy>=1.21", "Pillow>=9.0", "PyYAML>=5.4", "scipy>=1.8"],

@@ -7,6 +7,7 @@ from typing import Any
 from launch.actions import ExecuteProcess, Shutdown
 
 from ekf_localization.ros.launch_files import localizer_frames, play_command
+from ekf_localization.ros.launch_requirements import require
 from ekf_localization.ros.launching import MAP, Argument, Setup, common_arguments, describe
 
 ARGUMENTS: list[Argument] = [
@@ -17,6 +18,7 @@ ARGUMENTS: list[Argument] = [
 
 
 def actions(setup: Setup) -> list[Any]:
+    require("ros2bag")
     frames = localizer_frames(setup.params_file, setup.text("map"), f"{setup.namespace}/localizer")
     relay = ["-m", "ekf_localization.ros.tf_relay_main"]
     play = play_command(

@@ -23,6 +23,9 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 sys.path += [str(ROOT / "test"), str(ROOT)]
 pytest.register_assert_rewrite("support")
 
+# `make test` installs these, and rosdep does not.
+_OPTIONAL = ("evo", "filterpy", "playwright", "plotly", "rosbags")
+
 
 def pytest_configure(config):
     from ekf_localization.ros.environment.loopback import confined_to_loopback
@@ -52,6 +55,42 @@ def pytest_runtest_setup(item):
         if _dds_is_demanded():
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason)
+
+
+def _skip_if_for_want_of_a_package(error):
+    while error is not None and not _dds_is_demanded():
+        if isinstance(error, ModuleNotFoundError) and str(error.name).split(".")[0] in _OPTIONAL:
+            reason = f"needs {error.name}, which `make test` installs"
+            pytest.skip(reason, allow_module_level=True)
+        error = error.__cause__
+
+
+class _Module(pytest.Module):
+    def collect(self):
+        try:
+            return super().collect()
+        except self.CollectError as error:
+            _skip_if_for_want_of_a_package(error)
+            raise
+
+
+def _module_for(file, parent, **place):
+    """launch_testing's own hook imports every file, where one skip or error ends the whole run."""
+    is_launch_test = Path(file).parent.name == "launch_files"
+    return None if is_launch_test else _Module.from_parent(parent, **place)
+
+
+if int(pytest.__version__.partition(".")[0]) >= 7:
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(module_path, parent):
+        return _module_for(module_path, parent, path=module_path)
+
+else:  # Humble's
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(path, parent):
+        return _module_for(path, parent, fspath=path)
 
 
 @pytest.hookimpl(hookwrapper=True)

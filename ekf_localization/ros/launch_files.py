@@ -12,6 +12,7 @@ from ekf_localization.files.map_file import load_map
 from ekf_localization.files.parameter_file import MAX_BYTES, read_parameter_file
 from ekf_localization.files.text_file import Source, read_text
 from ekf_localization.files.yaml_tree import parse_yaml, refuse_if_too_large
+from ekf_localization.messages.encoding.header import frame_name
 
 _MOVED_ASIDE = ("pose", "amcl_pose")
 
@@ -42,6 +43,19 @@ def localizer_frames(params_file: Path, map_file: str, node_name: str) -> dict[s
         "global_frame_id": world or "map",
         "odom_frame_id": given.get("odom_frame_id") or "odom",
     }
+
+
+def rviz_view(config: Path, params_file: Path, map_file: str, node_name: str) -> str | None:
+    """The configuration's text with the localizer's frames, or None if it has those already."""
+    world = localizer_frames(params_file, map_file, node_name)["global_frame_id"]
+    base = read_parameter_file(params_file, node_name).get("base_frame_id")
+    settings = yaml.safe_load(config.read_text(encoding="utf-8"))
+    manager = settings["Visualization Manager"]
+    options, view = manager["Global Options"], manager["Views"]["Current"]
+    shipped = options["Fixed Frame"], view["Target Frame"]
+    wanted = frame_name(world), frame_name(str(base.value) if base else "") or shipped[1]
+    options["Fixed Frame"], view["Target Frame"] = wanted
+    return None if wanted == shipped else yaml.safe_dump(settings, allow_unicode=True)
 
 
 def map_parameters(

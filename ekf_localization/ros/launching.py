@@ -15,7 +15,8 @@ from launch_ros.actions import Node
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.table import Setting
-from ekf_localization.ros.launch_files import parameters_under
+from ekf_localization.ros.launch_files import parameters_under, rviz_view
+from ekf_localization.ros.launch_requirements import require
 from launch import LaunchDescription
 
 PACKAGE = "ekf_localization"
@@ -53,7 +54,10 @@ class Setup:
         # launch_ros would only warn, and start the robot on default values.
         if not self.params_file.is_file():
             raise SettingsError(f"params_file: {self.params_file}: no such file")
-        self._applied_file = self._in_namespace() if self.namespace else self.params_file
+        self._applied_file = self.params_file
+        if self.namespace:
+            text = parameters_under(self.namespace, self.params_file)
+            self._applied_file = self._temporary("parameters.yaml", text)
 
     def text(self, name: str) -> str:
         return str(LaunchConfiguration(name).perform(self._context))
@@ -74,6 +78,8 @@ class Setup:
         **details: Any,
     ) -> Any:
         """`parameters` win over the parameter file."""
+        if package:
+            require(package, executable)
         remappings = [("/tf", "tf"), ("/tf_static", "tf_static")]
         return Node(
             package=package,
@@ -92,16 +98,20 @@ class Setup:
         nodes = [self.node(PACKAGE, "localizer", name, parameters)]
         if self.flag("rviz"):
             clock = {"use_sim_time": parameters["use_sim_time"]}
-            view = ["-d", _config("localization.rviz")]
+            view = ["-d", self._view(str(parameters.get("map_file", "")), name)]
             nodes.append(self.node("rviz2", "rviz2", "rviz", clock, arguments=view))
         return nodes
 
-    def _in_namespace(self) -> Path:
-        text = parameters_under(self.namespace, self.params_file)
+    def _view(self, map_file: str, name: str) -> str:
+        path = Path(_config("localization.rviz"))
+        text = rviz_view(path, self.params_file, map_file, f"{self.namespace}/{name}")
+        return str(path if text is None else self._temporary(path.name, text))
+
+    def _temporary(self, name: str, text: str) -> Path:
         folder = tempfile.TemporaryDirectory(prefix="ekf_localization-")
         # The handler keeps the folder alive for as long as the launch runs.
         self._context.register_event_handler(OnShutdown(on_shutdown=lambda *_: folder.cleanup()))
-        path = Path(folder.name, "parameters.yaml")
+        path = Path(folder.name, name)
         path.write_text(text, encoding="utf-8")
         return path
 

@@ -1,9 +1,13 @@
-"""simulation.launch.py under launch_testing. Its twin in test/ros/ runs without that."""
+"""simulation.launch.py under launch_testing. Its twin in test/ros/ runs without that.
+
+`launch_test` runs this file alone, with no conftest.py, so it imports nothing from test/.
+"""
 
 import importlib.util
 import math
 import time
 import unittest
+from contextlib import ExitStack
 
 import pytest
 
@@ -20,11 +24,12 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
-from support.scene import planar
 
+from ekf_localization.ros.environment.loopback import confined_to_loopback
 from launch import LaunchDescription
 
 PACKAGE = "ekf_localization"
+CONFINEMENT = ExitStack()
 
 
 @pytest.mark.launch_test
@@ -33,6 +38,7 @@ PACKAGE = "ekf_localization"
     reason="build the package with colcon, and source its workspace",
 )
 def generate_test_description():
+    CONFINEMENT.enter_context(confined_to_loopback())
     path = f"{get_package_share_directory(PACKAGE)}/launch/simulation.launch.py"
     simulation = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(path), launch_arguments={"real_time_factor": "4"}.items()
@@ -60,13 +66,18 @@ class TestRunning(unittest.TestCase):
                 truth = truths.pop(0)
                 query = "map", "base_link", Time.from_msg(truth.header.stamp)
                 if buffer.can_transform(*query):
-                    found = planar(buffer.lookup_transform(*query))
-                    errors.append(math.dist(found[:2], planar(truth)[:2]))
+                    found = buffer.lookup_transform(*query).transform.translation
+                    place = truth.pose.position
+                    errors.append(math.hypot(found.x - place.x, found.y - place.y))
         self.assertLess(math.sqrt(sum(each**2 for each in errors) / len(errors)), 0.1)
 
 
 @launch_testing.post_shutdown_test()
 class TestAfterShutdown(unittest.TestCase):
+    @classmethod
+    def tearDownClass(cls):
+        CONFINEMENT.close()
+
     def test_both_nodes_exited_cleanly(self, proc_info, proc_output):
         self.assertEqual(len(proc_info.process_names()), 2)
         launch_testing.asserts.assertExitCodes(proc_info)

@@ -1,6 +1,8 @@
 """What the launch files work out from a user's files, and the files that ship with them."""
 
+import importlib.util
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from ekf_localization.ros.launch_files import (
     map_parameters,
     parameters_under,
     play_command,
+    rviz_view,
 )
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -40,6 +43,59 @@ def test_the_frames_to_keep_out_of_a_recording_are_the_localizers(tmp_path):
     assert frames == {"global_frame_id": "floor", "odom_frame_id": "wheels"}
 
 
+def test_rviz_follows_the_robot_in_the_localizer_s_frames(tmp_path):
+    def frames(text):
+        manager = yaml.safe_load(text)["Visualization Manager"]
+        view = manager["Views"]["Current"]
+        return manager["Global Options"]["Fixed Frame"], view["Target Frame"], view["X"], view["Y"]
+
+    config, params = CONFIG / "localization.rviz", tmp_path / "p.yaml"
+    assert frames(config.read_text()) == ("map", "base_link", 0, 0)
+    assert rviz_view(config, CONFIG / "localizer.yaml", "", "/localizer") is None
+    (tmp_path / "map.yaml").write_text("frame_id: floor\nlandmarks: [{x: 1, y: 2}]")
+    params.write_text("/**: {ros__parameters: {base_frame_id: /r1/chassis}}")
+    text = rviz_view(config, params, str(tmp_path / "map.yaml"), "/localizer")
+    assert frames(text) == ("floor", "r1/chassis", 0, 0)
+
+
+@pytest.mark.dds
+def test_a_missing_package_or_program_is_named(tmp_path, monkeypatch):
+    from ekf_localization.ros.launch_requirements import require
+
+    index = tmp_path / "share/ament_index/resource_index/packages"
+    for file in index / "viewer", tmp_path / "lib/viewer/view":
+        file.parent.mkdir(parents=True)
+        file.touch(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    monkeypatch.setenv("ROS_DISTRO", "jazzy")
+    require("viewer", "view")
+    with pytest.raises(SettingsError, match="has no other"):
+        require("viewer", "other")
+    with pytest.raises(SettingsError, match="apt install ros-jazzy-nav2-map-server"):
+        require("nav2_map_server", "map_server")
+
+
+@pytest.mark.parametrize(
+    ("package", "words"),
+    [
+        ("rviz2", ["localization.launch.py", "rviz:=true"]),
+        ("nav2_lifecycle_manager", ["nav2_localization.launch.py"]),
+        ("ros2bag", ["replay.launch.py", "bag:=."]),
+    ],
+)
+def test_a_launch_that_lacks_a_package_starts_nothing(package, words):
+    if importlib.util.find_spec("ros2launch") is None:
+        pytest.skip("`ros2 launch` comes with a full ROS 2")
+    from ament_index_python.packages import get_packages_with_prefixes
+
+    if get_packages_with_prefixes().keys() & {"ekf_localization", package} != {"ekf_localization"}:
+        pytest.skip(f"needs this package built with colcon, and no {package}")
+    command = ["ros2", "launch", "ekf_localization", *words]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 1 and f"{package} is not installed" in done.stdout
+    assert "process started" not in done.stdout
+
+
 def test_a_grid_goes_by_way_of_map_server_and_landmarks_to_the_localizer(tmp_path):
     grid, tags = str(write_room(tmp_path)), str(write_landmarks(tmp_path / "tags.yaml"))
     served, params = {"yaml_filename": grid}, CONFIG / "localizer.yaml"
@@ -55,7 +111,7 @@ def test_a_grid_goes_by_way_of_map_server_and_landmarks_to_the_localizer(tmp_pat
 def test_the_parameter_file_may_name_map_server_s_grid(tmp_path, amcl, server):
     (tmp_path / "p.yaml").write_text(
         f"amcl: {{ros__parameters: {{{amcl}}}}}\n"
-        "map_server: {ros__parameters: {yaml_filename: g.yaml}}"
+        "map_server: {ros__parameters: {yaml_filename: g.yaml, twice: 1, twice: 1}}"
     )
     assert map_parameters(tmp_path / "p.yaml", "r1", "", "") == ({}, server)
 

@@ -12,5 +12,6 @@ def require_rosbags() -> None:
         importlib.import_module("rosbags.rosbag2")
     except ImportError as error:
         raise BagError(
-            f'bags need the `offline` extra ({error}): pip install "ekf_localization[offline]"'
+            f'bags need the `offline` extra ({error}): in the checkout, pip install ".[offline]"; '
+            "in a ROS 2 workspace, run rosdep install with PIP_BREAK_SYSTEM_PACKAGES=1"
         ) from error
