@@ -1,7 +1,9 @@
 """What holds for every test: DDS stays on loopback, and absent prerequisites are named."""
 
 import functools
+import importlib.util
 import os
+import re
 import signal
 import sys
 from contextlib import ExitStack
@@ -24,7 +26,7 @@ sys.path += [str(ROOT / "test"), str(ROOT)]
 pytest.register_assert_rewrite("support")
 
 # `make test` installs these, and rosdep does not.
-_OPTIONAL = ("evo", "filterpy", "playwright", "plotly", "rosbags")
+_OPTIONAL = ("evo", "filterpy", "rosbags")
 
 
 def pytest_configure(config):
@@ -57,27 +59,10 @@ def pytest_runtest_setup(item):
         pytest.skip(reason)
 
 
-def _skip_if_for_want_of_a_package(error):
-    while error is not None and not _dds_is_demanded():
-        if isinstance(error, ModuleNotFoundError) and str(error.name).split(".")[0] in _OPTIONAL:
-            reason = f"needs {error.name}, which `make test` installs"
-            pytest.skip(reason, allow_module_level=True)
-        error = error.__cause__
-
-
-class _Module(pytest.Module):
-    def collect(self):
-        try:
-            return super().collect()
-        except self.CollectError as error:
-            _skip_if_for_want_of_a_package(error)
-            raise
-
-
 def _module_for(file, parent, **place):
     """launch_testing's own hook imports every file, where one skip or error ends the whole run."""
     is_launch_test = Path(file).parent.name == "launch_files"
-    return None if is_launch_test else _Module.from_parent(parent, **place)
+    return None if is_launch_test else pytest.Module.from_parent(parent, **place)
 
 
 if int(pytest.__version__.partition(".")[0]) >= 7:
@@ -93,10 +78,26 @@ else:  # Humble's
         return _module_for(path, parent, fspath=path)
 
 
+def _skip_if_for_want_of_a_package(report):
+    """Whether an import failed in the test itself, or a command that it ran said so."""
+    if report.failed and not _dds_is_demanded():
+        text = f"{report.longrepr} {report.sections}"
+        for name in _OPTIONAL:
+            if re.search(f"No module named .?'{name}", text) and not importlib.util.find_spec(name):
+                reason = f"needs {name}, which `make test` installs"
+                report.outcome, report.longrepr = "skipped", (report.fspath, 1, reason)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item, call):
+    _skip_if_for_want_of_a_package((yield).get_result())
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_make_collect_report(collector):
     """Catch a whole module that skips itself with `importorskip("rclpy")` or the like."""
     report = (yield).get_result()
+    _skip_if_for_want_of_a_package(report)
     if report.skipped and _dds_is_demanded():
         reason = report.longrepr[2]
         if "rclpy" in reason or "tf2_msgs" in reason:

@@ -51,6 +51,7 @@ def test_never_overwrites_the_scenarios_own_map(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_with_no_traceback_and_no_output(tmp_path, number):
+    pytest.importorskip("rosbags", reason="needs the `offline` extra")
     words = "-m", "ekf_localization", "simulate", "--duration", "1e6", "--out", tmp_path / "out"
     child = NodeProcess(words, tmp_path / "log")
     try:

@@ -1,7 +1,8 @@
 import pytest
-from offline.recordings import Replayer
 
 
 @pytest.fixture
 def replayer(tmp_path, capsys):
+    from offline.recordings import Replayer  # Here, as it needs rosbags.
+
     return Replayer(tmp_path, capsys)

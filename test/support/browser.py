@@ -19,9 +19,10 @@ def _absent(reason):
 @contextmanager
 def chromium():
     try:
+        import plotly  # noqa: F401
         from playwright.sync_api import sync_playwright
     except ImportError:
-        _absent("needs Playwright, which `make test` installs")
+        _absent("needs Plotly and Playwright, which `make test` installs")
     with sync_playwright() as playwright:
         found = map(
             shutil.which, ("chromium", "google-chrome", playwright.chromium.executable_path)
