@@ -29,6 +29,12 @@ def test_y_points_up_at_the_scale_of_x():
     assert np.allclose(north - origin, (0, -length), atol=0.05)
 
 
+def test_a_pole_is_drawn_at_its_size():
+    drawing = draw_map(LandmarkMap([Landmark(0, 0, radius=0.5), Landmark(4, 0)]), "", ".svg")
+    (pole, other), outline = svg.dots(drawing, BLUE), svg.strokes(drawing, BLUE)[0]
+    assert np.hypot(*(outline - pole).T) == pytest.approx((other[0] - pole[0]) / 8, rel=0.01)
+
+
 def test_walls_alone():
     walls = [Wall((0, 0), (1, 0)), Wall((1, 0), (1, 1))]
     assert len(svg.strokes(draw_map(LandmarkMap(walls=walls), "", ".svg"), BLACK)) == 2

@@ -127,6 +127,13 @@ def test_a_named_fault_comes_before_its_effects_and_before_dropped_messages():
     assert all(word in each.text for word, each in zip(words, found, strict=True))
 
 
+def test_clutter_is_a_finding_only_if_the_pose_suffered():
+    outcome = dataclasses.replace(outcome_of(100), counts={"accepted": 50, "no_match": 50})
+    assert "50% of the detections" in verdict.findings(outcome)[-1].text
+    outcome.track.poses[33], outcome.track.statuses[33] = outcome.truth[33], 0
+    assert not verdict.findings(dataclasses.replace(outcome))
+
+
 def test_the_monitor_s_diagnosis_opens_the_report(replayer):
     assert main(["simulate", "--duration", "20", "--out", str(replayer.bag.parent)]) == 0
     (warning, *_) = replayer.summary("--set", "sensor_mount.yaw=1.57")["warnings"]

@@ -20,6 +20,14 @@ def semi_axes(covariances: Array) -> Array:
 
 def outlines(centres: Array, covariances: Array) -> Array:
     """One line, with a break after each ellipse."""
+    return _around(centres, semi_axes(covariances))
+
+
+def circles(centres: Array, radii: Array) -> Array:
+    return _around(centres, radii[:, None, None] * np.eye(2))
+
+
+def _around(centres: Array, axes: Array) -> Array:
     angles = np.linspace(0, 2 * np.pi, _SIDES + 1)
-    around = semi_axes(covariances) @ np.array([np.cos(angles), np.sin(angles)])
+    around = axes @ np.array([np.cos(angles), np.sin(angles)])
     return joined(centres[:, None, :2] + around.transpose(0, 2, 1))

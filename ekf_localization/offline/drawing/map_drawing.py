@@ -9,7 +9,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.offline.drawing import figure
-from ekf_localization.offline.drawing.ellipses import outlines
+from ekf_localization.offline.drawing.ellipses import circles, outlines
 from ekf_localization.offline.drawing.figure import Layer, TopView, joined
 from ekf_localization.offline.drawing.grid_drawing import grid_picture, known_extent
 from ekf_localization.offline.drawing.markup import LONGEST_NAME, shortened, tag
@@ -55,13 +55,17 @@ def map_layers(
     shown = _chosen(landmark_map.positions, near, _MOST_FEATURES)
     landmarks = [landmark_map.landmarks[each] for each in shown]
     places, sigmas = landmark_map.positions[shown], landmark_map.sigmas[shown]
-    unsure = np.flatnonzero(sigmas)
-    unsure = unsure[_chosen(places[unsure], near, _MOST_ELLIPSES)]
+    radii = landmark_map.radii[shown]
+    unsure, poles = (
+        each[_chosen(places[each], near, _MOST_ELLIPSES)]
+        for each in map(np.flatnonzero, (sigmas, radii))
+    )
     spreads = outlines(places[unsure], sigmas[unsure, None, None] ** 2 * np.eye(2))
     wall_name = _name("walls", len(walls), len(landmark_map.walls))
     return [
         Layer(wall_name, "segments", joined(_ends(walls)), wall_colour, 2),
         Layer(wall_name, "segments", joined(_side_ticks(walls)), wall_colour, 1),
+        Layer("poles", "line", circles(places[poles], radii[poles]), figure.BLUE),
         Layer("landmarks' 95% ellipses", "line", spreads, figure.BLUE, 0.8),
         Layer(
             _name("landmarks", len(landmarks), len(landmark_map.landmarks)),

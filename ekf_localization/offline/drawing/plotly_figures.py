@@ -99,7 +99,12 @@ def _y_axis(panel: Panel) -> Spec:
         axis["range"] = [len(panel.rows) - 0.4, -0.6]
     elif panel.y_range is not None:
         axis["range"] = np.log10(panel.y_range) if panel.is_logarithmic else panel.y_range
-    return axis | ({"type": "log", "dtick": 1} if panel.is_logarithmic else {"type": "linear"})
+    if not panel.is_logarithmic:
+        return axis | {"type": "linear"}
+    is_short = "range" in axis and np.ptp(axis["range"]) < 2
+    # Plotly's own choice would label the 2 and the 5 of each decade as bare digits.
+    ticks = np.outer(10.0 ** np.arange(-4, 10), (1, 3) if is_short else 1).ravel()
+    return axis | {"type": "log", "tickvals": ticks, "ticktext": [f"{each:g}" for each in ticks]}
 
 
 def _title(panel: Panel, top: float) -> Spec:

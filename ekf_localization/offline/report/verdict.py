@@ -19,10 +19,12 @@ _SLOW_START = 5.0  # seconds
 _LEAST_COVERAGE = 0.8
 _MISPLACED = "If it is one landmark, measure it again; if all, check the mount and the map's unit"
 _ONE_CLOCK = "Give the sensor and the odometry one clock; for a slow sensor, raise history_duration"
+# People and furniture give these. They are no fault so long as the pose is good.
+_CLUTTER = ("no_match", "ambiguous")
 _REMEDIES = {
     "unknown_id": "Add them to the map; if the ids are a tracker's, set use_ids to false",
     "outside_gate": _MISPLACED,
-    "no_match": "That is harmless if they are clutter; if not, check the map and the mount",
+    "no_match": "Unless they are clutter, check the map and the mount",
     "ambiguous": "Use ids, or space the landmarks out",
     "surplus": "Filter the detector's output",
     "excluded": "It does not move as the odometry says: check its mount, its clock and the wheels",
@@ -60,8 +62,10 @@ def findings(outcome: Outcome) -> list[Finding]:
             again = f" ({each.count:,} times)" if each.count > 1 else ""
             is_drop = key in DETECTION_OUTCOMES or key in MESSAGE_FAULTS
             (drops if is_drop else faults).append(Finding(f"Warning: {text}{again}.", each.time))
-    effects = _of_poses(outcome, has_cause=bool(faults)) if len(outcome.track.times) else ()
-    return [*faults, *effects, *_of_detections(outcome), *drops]
+    has_poses = bool(len(outcome.track.times))
+    effects = list(_of_poses(outcome, has_cause=bool(faults))) if has_poses else []
+    unused = _of_detections(outcome, harmless=_CLUTTER if has_poses and not effects else ())
+    return [*faults, *effects, *unused, *drops]
 
 
 def _of_poses(outcome: Outcome, *, has_cause: bool) -> Iterator[Finding]:
@@ -109,10 +113,10 @@ def _during(outcome: Outcome, chosen: Mask, what: str, remedy: str) -> Finding:
     return Finding(text.strip(), float(starts[lengths.argmax()]))
 
 
-def _of_detections(outcome: Outcome) -> Iterator[Finding]:
+def _of_detections(outcome: Outcome, harmless: tuple[str, ...]) -> Iterator[Finding]:
     total = outcome.detection_total()
     for name, remedy in _REMEDIES.items():
-        if (count := outcome.counts.get(name, 0)) > _NOTABLE_SHARE * total:
+        if name not in harmless and (count := outcome.counts.get(name, 0)) > _NOTABLE_SHARE * total:
             share = f"{count / total:.0%} of the detections were not used"
             yield Finding(f"{share} ({DETECTION_OUTCOMES[name]}). {remedy}.")
 
