@@ -1,5 +1,5 @@
 # Every target sets up what it needs, inside a virtual environment in this folder.
-.PHONY: test lint demo setup browser lock
+.PHONY: test lint demo setup browser debian-chromium lock
 
 LOCK := requirements/lock.txt
 
@@ -17,7 +17,9 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # The wheels set this once they have put their libraries on the path, for one environment only.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-test: setup browser lint
+test:
+	@$(MAKE) --no-print-directory --jobs 2 setup browser
+	@$(MAKE) --no-print-directory lint
 	EKF_REQUIRE_DDS=1 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed $(VENV)/numpy-types
@@ -33,13 +35,16 @@ demo: setup
 setup: $(VENV)/.installed
 	$(BIN)/ekf-localization bootstrap
 
-# For the report's tests, which skip without one, except in CI.
-browser: $(VENV)/.installed
-	@if command -v chromium >/dev/null || command -v google-chrome >/dev/null; then :; \
-	elif [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; then \
-		echo "Installing Chromium."; apt-get -qq update && DEBIAN_FRONTEND=noninteractive \
-		apt-get -qq install --no-install-recommends chromium >/dev/null; \
-	else $(BIN)/playwright install --no-shell chromium || echo "No Chromium: its tests will skip."; fi
+# For the report's tests. Without a browser they skip, except in CI.
+browser: debian-chromium $(VENV)/.installed
+	@command -v chromium >/dev/null || command -v google-chrome >/dev/null \
+		|| $(BIN)/playwright install --no-shell chromium || echo "No Chromium: its tests will skip."
+
+# Only as root on Debian, as in a container: `make` never asks for a password.
+debian-chromium:
+	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; \
+	then echo "Installing Chromium."; apt-get -qq update && DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq install --no-install-recommends chromium >/dev/null; fi
 
 $(VENV)/.installed: setup.py setup.cfg $(wildcard requirements/*.txt)
 	@$(PYTHON) -c 'import sys; (3, 10) <= sys.version_info[:2] <= (3, 13) or "$(ROS_DISTRO)" \
