@@ -7,11 +7,11 @@ from support import svg
 
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, OccupancyGrid
 from ekf_localization.offline.drawing.ellipses import outlines
 from ekf_localization.offline.drawing.figure import BLACK, BLUE
 from ekf_localization.offline.drawing.grid_drawing import grid_picture
 from ekf_localization.offline.drawing.map_drawing import draw_map, map_layers
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, OccupancyGrid
 
 
 def test_names_stay_text():

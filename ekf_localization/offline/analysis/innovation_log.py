@@ -53,11 +53,12 @@ class InnovationLog:
     def add(self, time: float, report: ViewReport) -> None:
         for verdict in report.verdicts:
             reading, fit = verdict.reading, verdict.fit
-            if fit is not None and verdict.feature is not None:
+            if fit is not None:
                 rows = dict(zip(reading.rows, fit.residual, strict=True))
                 residuals = rows.get("range", math.nan), rows.get("bearing", math.nan)
                 nis = fit.distance / len(rows)
-                self._buffer.fromlist([time, fit.is_accepted, verdict.feature, *residuals, nis])
+                feature = -1 if verdict.feature is None else verdict.feature  # a raw scan has none
+                self._buffer.fromlist([time, fit.is_accepted, feature, *residuals, nis])
                 continue
             self._unmatched_times.append(time)
             if verdict.outcome == UNKNOWN_ID:
@@ -76,7 +77,7 @@ class InnovationLog:
         ):
             for column, envelope in enumerate((series.range, series.bearing, series.nis), start=3):
                 envelope.add(part[:, 0], part[:, column])
-            np.add.at(tally, part[:, 2].astype(np.intp), 1)
+            np.add.at(tally, part[part[:, 2] >= 0, 2].astype(np.intp), 1)
         for axis in range(2):
             known = good[np.isfinite(good[:, 3 + axis])]
             np.add.at(self._sums[axis], known[:, 2].astype(np.intp), known[:, 3 + axis])

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image
 
 from ekf_localization.core.arrays import Array
+from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 from ekf_localization.offline.drawing.figure import Picture
-from ekf_localization.scan.grid.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyGrid
 
 _SHADES = {UNKNOWN: 232, FREE: 255, OCCUPIED: 130}
 _MOST_SAMPLES = 250_000
