@@ -1,5 +1,7 @@
 import base64
+import gzip
 import io
+import json
 import re
 
 import pytest
@@ -23,6 +25,15 @@ def test_summarises_warns_and_draws(path, capsys):
     assert "2 (1 with an id)" in out and "0.000 to 300.000 m" in out and "a\\x1b[2J" in out
     assert "centimetres" in err
     assert len(svg.dots(path.with_suffix(".svg").read_text(), BLUE)) == 2
+
+
+def test_draws_a_page_that_holds_the_map(path):
+    pytest.importorskip("plotly", reason="needs the `offline` extra")
+    assert main(["map", "check", str(path), "--draw", str(path.with_suffix(".html"))]) == 0
+    packed = re.search('id="data"[^>]*>([^<]*)', path.with_suffix(".html").read_text())[1]
+    landmarks = json.loads(gzip.decompress(base64.b64decode(packed)))["figures"]["map"]["data"][-1]
+    assert (landmarks["x"], landmarks["y"]) == ([0, 300], [1, 2])
+    assert landmarks["text"] == ["a\\x1b[2J", ""]
 
 
 def test_a_bad_map_is_one_line_and_no_drawing(path, capsys):

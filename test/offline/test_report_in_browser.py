@@ -1,4 +1,4 @@
-"""The report and the map's page, used as a reader would, in Chromium with no network."""
+"""The report, used as a reader would, in Chromium with no network."""
 
 import json
 import re
@@ -10,8 +10,10 @@ from offline import recordings as r
 from offline.outcomes import outcome_of
 from support.browser import chromium, drag, drawn, opened, pixel_of
 from support.grids import write_room
+from support.scene import scan_from
 
-from ekf_localization.cli.main import main
+from ekf_localization.core.geometry import Pose
+from ekf_localization.messages.encoding import outgoing
 from ekf_localization.offline.report.page import render_report
 
 LINK = '<a href="#x">%{x}&lt;</a>'
@@ -131,14 +133,21 @@ def test_a_report_with_no_pose_opens_on_the_map(browser, replayer):
         assert len(drawn(page, "map", "landmarks")) == 4
 
 
-def test_a_grid_lies_under_its_walls(browser, tmp_path):
-    grid, picture = write_room(tmp_path), tmp_path / "walls.html"
-    words = "--out", str(tmp_path / "walls.yaml"), "--draw", str(picture)
-    assert main(["map", "from-grid", str(grid), *words]) == 0
-    with opened(browser, picture) as page:
-        walls = np.array(drawn(page, "map", "walls"))
-        left, top = pixel_of(page, "map", walls[:, 0].min(), walls[:, 1].max())
-        right, bottom = pixel_of(page, "map", walls[:, 0].max(), walls[:, 1].min())
+def test_a_scan_lies_on_the_walls_of_the_grid(browser, replayer, tmp_path):
+    def scan(step):
+        seen = scan_from((0, Pose(r.true_x(step), r.START[1])))
+        return outgoing.laser_scan(s.stamp(r.time_of(step)), "base_link", seen)
+
+    replayer.map = write_room(tmp_path)
+    replayer.record(r.odometry(), r.each_step("/scan", "sensor_msgs/msg/LaserScan", scan))
+    start = "set_initial_pose=true", f"initial_pose.x={r.START[0]}", f"initial_pose.y={r.START[1]}"
+    replayer.localizes(*(f"--set={each}" for each in start))
+    with opened(browser, replayer.out / "report.html") as page:
+        assert re.search(r"a scan\s+accepted", slide(page, 3))
+        points = shape(page, "accepted scan").reshape(-1, 2, 2).mean(axis=1)
+        to_walls = np.hstack([points - (-2, -1), (4, 3) - points]).min(axis=1)
+        assert len(points) > 50 and abs(to_walls).max() < 0.05
+        left, top = pixel_of(page, "map", -2.025, 3.025)
+        right, bottom = pixel_of(page, "map", 4.025, -1.025)
         box = page.locator("#map image").bounding_box()
-        assert box["x"] < left < right < box["x"] + box["width"] < 2 * right - left
-        assert box["y"] < top < bottom < box["y"] + box["height"] < 2 * bottom - top
+        assert list(box.values()) == pytest.approx([left, top, right - left, bottom - top], abs=2)

@@ -11,8 +11,10 @@ figuresDrawn.then(async ({ moments }) => {
     "map", "series", "time", "clock", "play", "moment",
   ].map((id) => document.getElementById(id));
   const cursor = Object.assign(series.appendChild(element("div")), { id: "cursor" });
-  let total = 0;
-  const firstReadings = views.count.map((count) => (total += count) - count);
+  const [firstReadings, firstPoints] = [views.count, views.points].map((counts) => {
+    let total = 0;
+    return counts.map((count) => (total += count) - count);
+  });
 
   // The index of the last of these ascending times that is not after `time`, or -1.
   function lastBy(times, time) {
@@ -49,6 +51,8 @@ figuresDrawn.then(async ({ moments }) => {
           feature: moments.features[readings.feature[i]] ?? "",
           ends: readings.ends.map((column) => column[i]),
           time: views.time[view],
+          points: Array.from({ length: views.points[view] }, (_, n) =>
+            moments.scanPoints.map((column) => column[firstPoints[view] + n])),
         });
       }
     }
@@ -63,7 +67,11 @@ figuresDrawn.then(async ({ moments }) => {
     };
     const pixel = (map.layout.xaxis.range[1] - map.layout.xaxis.range[0]) / map.clientWidth;
     for (const [group, colour] of Object.entries(colours)) {
-      const placed = seen.filter((each) => each.group === group && !each.ends.includes(null));
+      const own = seen.filter((each) => each.group === group);
+      const placed = own.filter(({ ends }) => !ends.includes(null));
+      const dashes = own.flatMap(({ points }) => points).map(([x, y]) =>
+        [[x - 2.5 * pixel, y], [x + 2.5 * pixel, y]]);
+      add(`${group} scan`, dashes, colour, 4);
       add(group, placed.map(({ ends }) => [ends.slice(0, 2), ends.slice(2)]), colour, 2.5);
     }
     const [ellipse, arrow, cross] = [[], [], []];

@@ -38,7 +38,7 @@ def moments(outcome: Outcome, rows: Indices) -> dict[str, object]:
     track, log = outcome.track.at(rows), outcome.sightings
     ends = np.asarray(log.ends).reshape(-1, 4).round(3)
     names, outcomes, features = np.asarray(log.readings).reshape(-1, 3).T
-    sensors, counts = np.asarray(log.views).reshape(-1, 2).T
+    sensors, counts, points = np.asarray(log.views).reshape(-1, 3).T
     # A pose that is left out stands on in the one before it.
     last_before_next = np.append(rows[1:], len(outcome.spans))[: len(rows)] - 1
     return {
@@ -56,7 +56,13 @@ def moments(outcome: Outcome, rows: Indices) -> dict[str, object]:
             "status": track.statuses.astype(int),
             "truth": None if outcome.truth is None else outcome.truth[rows, :2].T,
         },
-        "views": {"time": np.asarray(log.times), "sensor": sensors, "count": counts},
+        "views": {
+            "time": np.asarray(log.times),
+            "sensor": sensors,
+            "count": counts,
+            "points": points,
+        },
+        "scanPoints": np.asarray(log.scan_points).reshape(-1, 2).T.round(2),
         "readings": {"ends": ends.T, "name": names, "outcome": outcomes, "feature": features},
     }
 

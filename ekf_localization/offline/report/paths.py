@@ -14,6 +14,7 @@ from ekf_localization.offline.analysis.track import Track
 from ekf_localization.offline.drawing import figure
 from ekf_localization.offline.drawing.ellipses import outlines
 from ekf_localization.offline.drawing.figure import Layer, TopView, joined
+from ekf_localization.offline.drawing.grid_drawing import grid_picture, known_extent
 from ekf_localization.offline.drawing.map_drawing import map_layers, map_points
 
 STATUS_COLOURS = {TRACKING: figure.GREEN, COASTING: figure.SKY, LOST: figure.PURPLE}
@@ -26,10 +27,14 @@ _SURROUNDINGS = 10.0  # metres
 def path_view(outcome: Outcome, rows: Indices) -> TopView:
     """With these rows of the track."""
     landmark_map, track = outcome.landmark_map, outcome.track.at(rows)
+    features, picture = map_points(landmark_map), None
+    if landmark_map.grid is not None:
+        features = np.vstack([features, known_extent(landmark_map.grid)])
+        picture = grid_picture(landmark_map.grid)
     if not len(rows):
-        return TopView(map_layers(landmark_map), map_points(landmark_map))
+        return TopView(map_layers(landmark_map), features, picture)
     truth = track.poses[:0] if outcome.truth is None else outcome.truth[rows]
-    focus = _focus(np.vstack([track.poses, truth])[:, :2], map_points(landmark_map))
+    focus = _focus(np.vstack([track.poses, truth])[:, :2], features)
     drift, everywhere = outcome.dead_reckoning[rows, :2], np.ones(len(rows), dtype=bool)
     layers = [Layer("odometry alone", "line", drift, _FAINT_ORANGE, 1, times=track.times)]
     layers.append(_ellipses(track, float(np.ptp(focus, axis=0).max()) / _ELLIPSES_ACROSS))
@@ -42,7 +47,7 @@ def path_view(outcome: Outcome, rows: Indices) -> TopView:
     layers.append(Layer("misled", "dots", places, figure.RED, 6, times=times))
     suspects = [place_of(landmark_map.features[each]) for each in outcome.innovations.suspects()]
     layers.append(Layer("mostly rejected", "dots", np.reshape(suspects, (-1, 2)), figure.RED, 16))
-    return TopView([*layers, *map_layers(landmark_map, focus.mean(axis=0))], focus)
+    return TopView([*layers, *map_layers(landmark_map, focus.mean(axis=0))], focus, picture)
 
 
 def _focus(places: Array, features: Array) -> Array:

@@ -20,12 +20,13 @@ _LEAST_COVERAGE = 0.8
 _MISPLACED = "If it is one landmark, measure it again; if all, check the mount and the map's unit"
 _ONE_CLOCK = "Give the sensor and the odometry one clock; for a slow sensor, raise history_duration"
 # People and furniture give these. They are no fault so long as the pose is good.
-_CLUTTER = ("no_match", "ambiguous")
+_CLUTTER = ("no_match", "ambiguous", "unmapped")
 _REMEDIES = {
     "unknown_id": "Add them to the map; if the ids are a tracker's, set use_ids to false",
     "outside_gate": _MISPLACED,
     "no_match": "Unless they are clutter, check the map and the mount",
     "ambiguous": "Use ids, or space the landmarks out",
+    "unmapped": "Clear the lidar's view, or map the place again",
     "surplus": "Filter the detector's output",
     "excluded": "It does not move as the odometry says: check its mount, its clock and the wheels",
     "invalid": "Check the detector's output",
