@@ -66,6 +66,11 @@ def test_the_slider_shows_the_pose_its_ellipse_and_what_was_matched(browser, rep
         assert shape(page, "accepted")[1::2] == pytest.approx(s.MAP.positions, abs=0.03)
         page.keyboard.press("ArrowRight")
         assert page.locator("#clock").inner_text() == "3.10 s"
+        page.get_by_role("button", name="Play").click()
+        page.wait_for_function("document.getElementById('clock').value === '3.90 s'")
+        hover_text(page, "series", 2, 0, "4")
+        page.mouse.click(*pixel_of(page, "series", 2, 0, "4"))
+        page.wait_for_function("document.getElementById('clock').value === '2.00 s'")
 
         width = np.ptp(ranges(page, "map"))
         page.mouse.move(*pixel_of(page, "map", *r.START))
