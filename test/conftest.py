@@ -1,7 +1,9 @@
 """What holds for every test: DDS stays on loopback, and absent prerequisites are named."""
 
 import functools
+import importlib.util
 import os
+import re
 import signal
 import sys
 from contextlib import ExitStack
@@ -22,6 +24,9 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
 # imports as an empty package where ROS's is absent: probe for `launch_ros` instead.
 sys.path += [str(ROOT / "test"), str(ROOT)]
 pytest.register_assert_rewrite("support")
+
+# `make test` installs these, and rosdep does not.
+_OPTIONAL = ("evo", "filterpy", "rosbags")
 
 
 def pytest_configure(config):
@@ -54,10 +59,45 @@ def pytest_runtest_setup(item):
         pytest.skip(reason)
 
 
+def _module_for(file, parent, **place):
+    """launch_testing's own hook imports every file, where one skip or error ends the whole run."""
+    is_launch_test = Path(file).parent.name == "launch_files"
+    return None if is_launch_test else pytest.Module.from_parent(parent, **place)
+
+
+if int(pytest.__version__.partition(".")[0]) >= 7:
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(module_path, parent):
+        return _module_for(module_path, parent, path=module_path)
+
+else:  # Humble's
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(path, parent):
+        return _module_for(path, parent, fspath=path)
+
+
+def _skip_if_for_want_of_a_package(report):
+    """Whether an import failed in the test itself, or a command that it ran said so."""
+    if report.failed and not _dds_is_demanded():
+        text = f"{report.longrepr} {report.sections}"
+        for name in _OPTIONAL:
+            if re.search(f"No module named .?'{name}", text) and not importlib.util.find_spec(name):
+                reason = f"needs {name}, which `make test` installs"
+                report.outcome, report.longrepr = "skipped", (report.fspath, 1, reason)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item, call):
+    _skip_if_for_want_of_a_package((yield).get_result())
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_make_collect_report(collector):
     """Catch a whole module that skips itself with `importorskip("rclpy")` or the like."""
     report = (yield).get_result()
+    _skip_if_for_want_of_a_package(report)
     if report.skipped and _dds_is_demanded():
         reason = report.longrepr[2]
         if "rclpy" in reason or "tf2_msgs" in reason:

@@ -9,9 +9,10 @@ import yaml
 from ekf_localization.core.errors import BagError, MapError, SettingsError
 from ekf_localization.files.grid_file import is_grid
 from ekf_localization.files.map_file import read_map
-from ekf_localization.files.parameter_file import read_parameter_file
+from ekf_localization.files.parameter_file import MAX_BYTES, read_parameter_file
 from ekf_localization.files.text_file import Source, read_text
-from ekf_localization.files.yaml_tree import parse_yaml
+from ekf_localization.files.yaml_tree import parse_yaml, refuse_if_too_large
+from ekf_localization.messages.encoding.header import frame_name
 
 _MOVED_ASIDE = ("pose", "amcl_pose")
 
@@ -42,6 +43,19 @@ def localizer_frames(params_file: Path, map_file: str, node_name: str) -> dict[s
         "global_frame_id": world or "map",
         "odom_frame_id": given.get("odom_frame_id") or "odom",
     }
+
+
+def rviz_view(config: Path, params_file: Path, map_file: str, node_name: str) -> str | None:
+    """The configuration's text with the localizer's frames, or None if it has those already."""
+    world = localizer_frames(params_file, map_file, node_name)["global_frame_id"]
+    base = read_parameter_file(params_file, node_name).get("base_frame_id")
+    settings = yaml.safe_load(config.read_text(encoding="utf-8"))
+    manager = settings["Visualization Manager"]
+    options, view = manager["Global Options"], manager["Views"]["Current"]
+    shipped = options["Fixed Frame"], view["Target Frame"]
+    wanted = frame_name(world), frame_name(str(base.value) if base else "") or shipped[1]
+    options["Fixed Frame"], view["Target Frame"] = wanted
+    return None if wanted == shipped else yaml.safe_dump(settings, allow_unicode=True)
 
 
 def map_parameters(
@@ -86,7 +100,7 @@ def _is_grid_file(path: Path) -> bool:
 
 def _is_set(params_file: Path, node_name: str, parameter: str) -> bool:
     try:
-        entry = read_parameter_file(params_file, node_name).get(parameter)
+        entry = read_parameter_file(params_file, node_name, is_ours=False).get(parameter)
     except SettingsError:  # The file has no section for that node.
         return False
     return bool(entry and entry.value)
@@ -107,7 +121,9 @@ def _has_clock(bag: Path) -> bool:
 
 
 def _yaml_nodes(source: Source) -> object:
+    text = read_text(source, MAX_BYTES)
+    refuse_if_too_large(text, source)
     try:
-        return yaml.compose(read_text(source), yaml.SafeLoader)
+        return yaml.compose(text, yaml.SafeLoader)
     except yaml.YAMLError as error:
         raise source.error(" ".join(str(error).split())) from error
