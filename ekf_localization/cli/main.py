@@ -25,7 +25,7 @@ SUBCOMMANDS = {
     "demo": "run the simulator and the localizer as two ROS 2 processes",
     "node": "run the localizer node, where there is no `ros2 run`",
     "bootstrap": "generate tf2_msgs for the ROS 2 wheels",
-    "map": "check and draw a map, or make one from an occupancy grid",
+    "map": "check, draw or convert a map, or make one from a drive or a grid",
 }
 
 

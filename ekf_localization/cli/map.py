@@ -1,4 +1,4 @@
-"""`ekf-localization map check`, `map convert` and `map from-grid`."""
+"""`ekf-localization map check`, `map convert`, `map from-grid` and `map survey`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ekf_localization.cli.bag_options import add_bag, add_parameter_options
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.files.atomic import atomic_file
@@ -17,7 +18,7 @@ from ekf_localization.files.grid_origin import oriented
 from ekf_localization.files.map_file import read_map, write_map
 from ekf_localization.files.text_file import printable
 from ekf_localization.offline.drawing.map_drawing import SUFFIXES, draw_map, map_points
-from ekf_localization.offline.terminal import say
+from ekf_localization.offline.terminal import Terminal, say
 
 _MOST_LISTED = 12
 _ANY_MAP = "a YAML or CSV map, a Nav2 grid, or another tool's map"
@@ -45,6 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     turn = "turn a grid by its origin's yaw, which Nav2 ignores"
     for action in check, rewrite, convert:
         action.add_argument("--apply-origin-yaw", action="store_true", help=turn)
+    summary = "make a map of landmarks from a recorded drive"
+    survey = actions.add_parser("survey", help=summary, description=summary)
+    add_bag(survey)
+    survey.add_argument("--out", type=Path, metavar="MAP.yaml", required=True, help="the new map")
+    known = "landmarks or a grid to keep, in whose frame the new landmarks are placed"
+    survey.add_argument("--map", type=Path, metavar="KNOWN.yaml", help=known)
+    add_parameter_options(survey)
+    survey.set_defaults(draw=None)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -55,6 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         _check(arguments.map, arguments.draw, arguments.apply_origin_yaw)
     elif arguments.action == "convert":
         _convert(arguments.map, arguments.out, arguments.apply_origin_yaw)
+    elif arguments.action == "survey":
+        _survey(arguments)
     else:
         _from_grid(arguments.grid, arguments.out, arguments.draw, arguments.apply_origin_yaw)
     return 0
@@ -77,9 +88,13 @@ def _convert(path: Path, out: Path, apply_origin_yaw: bool) -> None:
     _warn(notes)
 
 
-def _check_output(out: Path, source: Path, kind: str) -> None:
+def _check_name(out: Path) -> None:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise MapError(f"{out}: the map is YAML, so its name must end in .yaml")
+
+
+def _check_output(out: Path, source: Path, kind: str) -> None:
+    _check_name(out)
     if out.exists() and source.exists() and out.samefile(source):
         raise MapError(f"{out}: this is the {kind} itself; give --out another name")
 
@@ -94,6 +109,27 @@ def _from_grid(path: Path, out: Path, drawing: Path | None, apply_origin_yaw: bo
         write_map(out, LandmarkMap(landmark_map.landmarks, walls=landmark_map.walls))
     _print([*_summary(landmark_map), ("map", str(out)), ("picture", str(drawing))])
     _warn(notes)
+
+
+def _survey(arguments: argparse.Namespace) -> None:
+    # Only this action reads bags, for which a library may be missing.
+    from ekf_localization.offline.playback.parameters import gather_values
+    from ekf_localization.offline.survey.command import survey
+
+    _check_name(arguments.out)
+    values, warnings = gather_values(arguments.params, arguments.set)
+    with Terminal("surveying") as terminal:
+        found, files = survey(
+            arguments.bag,
+            arguments.map,
+            arguments.out,
+            values=values,
+            warnings=warnings,
+            on_notice=terminal.tell,
+            on_progress=terminal.progress,
+        )
+    _print([*_summary(found.map), *found.summary(), *((x, str(path)) for x, path in files)])
+    _warn(found.doubts())
 
 
 def _warn(notes: Iterable[str]) -> None:

@@ -9,22 +9,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ekf_localization.cli.bag_options import add_bag, add_parameter_options
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("bag", type=Path, metavar="BAG", help="a bag's folder, or an .mcap, .db3 or .bag file")
+    add_bag(parser)
     maps = "YAML, CSV or a Nav2 grid (default: map_file, or else the bag's map topic)"
     add("--map", type=Path, metavar="MAP.yaml", help=maps)
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
-    add("--params", type=Path, metavar="FILE.yaml", help="a ROS 2 parameter file")
-    add(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="a parameter, which overrides --params; may be repeated",
-    )
+    add_parameter_options(parser)
     add("--truth", metavar="TOPIC|FILE.tum", help="true poses in the map's frame, to score by")
+    add("--smooth", action="store_true", help="also write smoothed.tum, which uses hindsight")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -43,6 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.out,
             values=values,
             truth=arguments.truth,
+            smooth=arguments.smooth,
             warnings=warnings,
             on_notice=terminal.tell,
             on_progress=terminal.progress,
@@ -73,6 +70,9 @@ def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "odometry's", _accuracy(score["odometry"])
         nees = f"median NEES {score['median_nees']:.2f}"
         yield "coverage", f"{score['coverage']:.1%} inside the 95% ellipsoid, {nees}"
+    if smoothed := summary.get("smoothed"):
+        error = smoothed["error"]
+        yield "smoothed", _accuracy(error) if error else f"{smoothed['poses']} poses"
 
 
 def _accuracy(errors: dict[str, float]) -> str:

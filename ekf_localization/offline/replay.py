@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os.path
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from ekf_localization.messages.encoding.definitions import DEFINITIONS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.offline.analysis import findings
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
-from ekf_localization.offline.analysis.notice_log import NoticeLog
+from ekf_localization.offline.analysis.notice_log import NoticeLog, warnings_into
 from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.analysis.sighting_log import SightingLog
 from ekf_localization.offline.analysis.track import Track, track_of
@@ -29,7 +28,8 @@ from ekf_localization.offline.drawing.page import NO_PLOTLY, has_plotly
 from ekf_localization.offline.playback.inputs import choose_inputs
 from ekf_localization.offline.playback.map_topic import preload_map
 from ekf_localization.offline.playback.player import Player
-from ekf_localization.offline.results import TRAJECTORY, write_results
+from ekf_localization.offline.results import SMOOTHED, TRAJECTORY, write_results, write_smoothed
+from ekf_localization.offline.survey.recorder import Recorder
 
 
 def replay(
@@ -39,6 +39,7 @@ def replay(
     *,
     values: Mapping[str, object] | None = None,
     truth: str | None = None,
+    smooth: bool = False,
     warnings: Sequence[str] = (),
     on_notice: Callable[[Notice], None] | None = None,
     on_progress: Callable[[float], None] | None = None,
@@ -46,10 +47,11 @@ def replay(
     """Write the results in the folder `out`, all or none, and return summary.json's content.
 
     With no `map_path`, the map is the parameter `map_file`, or else the grid in the bag.
+    With `smooth`, the smoother's trajectory is written too.
     `values` are parameters by name, and `truth` is a topic or a TUM file. `warnings` are the
     caller's own, to stand with the rest. `on_progress` is given the share that is done.
     """
-    if truth and Path(truth).resolve() == Path(out, TRAJECTORY).resolve():
+    if truth and Path(truth).resolve() in (Path(out, x).resolve() for x in (TRAJECTORY, SMOOTHED)):
         raise BagError(f"{truth}: the estimate would overwrite this truth; choose another --out")
     notices = NoticeLog(on_notice)
     settings = parse_settings(values or {})
@@ -58,12 +60,12 @@ def replay(
     landmark_map, map_warnings = (
         read_map_for(settings, map_path) if map_path else (LandmarkMap(), [])
     )
-    localizer = Localizer(landmark_map, values)
+    localizer = (Recorder if smooth else Localizer)(landmark_map, values)
     early: list[str] = []
-    with _warnings_into(early, localizer):
+    with warnings_into(early, localizer.reporter):
         pipeline = Pipeline(localizer)
     with BagReader(bag, DEFINITIONS) as reader, output_folder(out) as folder:
-        with _warnings_into(early, localizer):
+        with warnings_into(early, localizer.reporter):
             map_topic = None if map_path else preload_map(reader, pipeline)
         world = pipeline.frames.world
         reference = read_truth(reader, truth, world) if truth else None
@@ -79,6 +81,10 @@ def replay(
         notices.warn([f"no pose came out: {no_pose_reason}"] if no_pose_reason else [])
         notices.warn(findings.suspicions(innovations, localizer.landmark_map))
         true_poses = findings.true_poses(track, reference, notices)
+        smoothed = None
+        if isinstance(localizer, Recorder):
+            smoothed = write_smoothed(folder, localizer, reference)
+            notices.warn([] if smoothed["poses"] else ["nothing to smooth: it never tracked"])
         outcome = Outcome(
             bag=Path(bag),
             map_path=Path(map_path or pipeline.grids.topic),
@@ -98,7 +104,7 @@ def replay(
         )
         if on_notice and not has_plotly():
             on_notice(Notice("plotly", f"the report has only its text; {NO_PLOTLY}", True))
-        return write_results(folder, outcome)
+        return write_results(folder, outcome, smoothed)
 
 
 def _play(
@@ -120,15 +126,6 @@ def _play(
     track = track_of(player.play(on_progress))
     innovations.flush()
     return track, innovations, sightings
-
-
-@contextmanager
-def _warnings_into(texts: list[str], localizer: Localizer) -> Iterator[None]:
-    notices: list[Notice] = []
-    localizer.reporter.notice_listeners.append(notices.append)
-    yield
-    localizer.reporter.notice_listeners.remove(notices.append)
-    texts += [each.text for each in notices if each.is_warning]
 
 
 def _typed(values: Mapping[str, object]) -> dict[str, object]:

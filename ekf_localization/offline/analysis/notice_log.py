@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.monitor.reporter import Notice, Reporter
 
 _MOST_KINDS = 100
 _LONGEST_TEXT = 1000
@@ -41,3 +42,13 @@ class NoticeLog:
         for text in texts:
             if text not in self.entries:
                 self.add(None, Notice(text, text, True))
+
+
+@contextmanager
+def warnings_into(texts: list[str], reporter: Reporter) -> Iterator[None]:
+    """Holds back those of a step, for after the steps that may refuse the inputs."""
+    notices: list[Notice] = []
+    reporter.notice_listeners.append(notices.append)
+    yield
+    reporter.notice_listeners.remove(notices.append)
+    texts += [each.text for each in notices if each.is_warning]

@@ -26,10 +26,8 @@ def aligned(
 ) -> Values:
     """By the ids that both have, or else by the poses that the localizer found."""
     named = _by_id(graph, values, known)
-    ours, theirs = (
-        values.landmarks[list(named), :2] @ (1, 1j),
-        known.positions[list(named.values())] @ (1, 1j),
-    )
+    ours = _points(values.landmarks[list(named)])
+    theirs = _points(known.positions[list(named.values())])
     if len(named) < 2 or abs(theirs - theirs[0]).max() < _LEAST_BASELINE:
         if not fixes:
             raise SurveyError(
@@ -43,7 +41,7 @@ def aligned(
     turn, shift = _rigid_fit(ours, theirs)
     poses, landmarks = values.poses.copy(), values.landmarks.copy()
     for each in poses, landmarks:
-        moved = turn * (each[:, :2] @ (1, 1j)) + shift
+        moved = turn * _points(each) + shift
         each[:, 0], each[:, 1] = moved.real, moved.imag
     poses[:, 2] += np.angle(turn)
     return dataclasses.replace(values, poses=poses, landmarks=landmarks)
@@ -54,11 +52,11 @@ def known_among(graph: Graph, values: Values, known: LandmarkMap) -> dict[int, i
     pairs = _by_id(graph, values, known)
     for landmark, own in enumerate(sightings_of(values)):
         identity = graph.sightings[own[0]].reading.id
-        place = values.landmarks[landmark, :2]
-        near = known.index.within(*place, _SAME_POINT) if known.landmarks else []
-        near = [each for each in near if identity is None or known.anonymous[each]]
-        if near and landmark not in pairs:
-            pairs[landmark] = near[np.hypot(*(known.positions[near] - place).T).argmin()]
+        gaps = np.hypot(*(known.positions - values.landmarks[landmark, :2]).T)
+        if identity is not None:
+            gaps[~known.anonymous] = np.inf
+        if gaps.min(initial=np.inf) < _SAME_POINT:
+            pairs.setdefault(landmark, int(gaps.argmin()))
     return pairs
 
 
@@ -76,9 +74,13 @@ def _by_id(graph: Graph, values: Values, known: LandmarkMap) -> dict[int, int]:
     return {landmark: each[0] for landmark, each in enumerate(named) if len(each) == 1}
 
 
+def _points(rows: Array) -> Points:
+    return np.asarray(rows[:, :2] @ (1, 1j), dtype=complex)
+
+
 def _arrows(poses: Array) -> Points:
     """Each place, and the point a metre ahead of it."""
-    places = poses[:, :2] @ (1, 1j)
+    places = _points(poses)
     return np.concatenate((places, places + np.exp(1j * poses[:, 2])))
 
 

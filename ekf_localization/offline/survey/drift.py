@@ -29,12 +29,25 @@ def drifting_ids(smoother: Smoother, terms: Array, poses: Array | None = None) -
         poses = np.array(list(accumulate(controls, graph.model.move, initial=(0.0, 0.0, 0.0))))
     sensors = smoother.readings.sensor_poses(poses[graph.keyframe_of], terms)[0].tolist()
     rows = defaultdict(list)
-    for each, keyframe, sensor, noise in zip(graph.sightings, graph.keyframe_of.tolist(), sensors, smoother.readings.variances, strict=True):
+    for each, keyframe, sensor, noise in zip(
+        graph.sightings,
+        graph.keyframe_of.tolist(),
+        sensors,
+        smoother.readings.variances,
+        strict=True,
+    ):
         reading = each.reading
-        if isinstance(reading, PointReading) and reading.id and reading.range and reading.bearing is not None:
+        if (
+            isinstance(reading, PointReading)
+            and reading.id
+            and reading.range
+            and reading.bearing is not None
+        ):
             own = terms[graph.layout.blocks[each.sensor, type(reading)].terms].tolist()
             (true,) = reading.corrected([reading], own, [0.0] * len(own), [noise])
-            rows[reading.id].append((keyframe, *true.locate(sensor), reading.range, reading.place_variance))
+            rows[reading.id].append(
+                (keyframe, *true.locate(sensor), reading.range, reading.place_variance)
+            )
     drift = np.cumsum(np.vstack((np.zeros(3), smoother.motion.variances)), axis=0)
     gaps = {}
     for identity, own_rows in rows.items():

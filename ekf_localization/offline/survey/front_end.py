@@ -6,7 +6,7 @@ moves, or a misread id, leaves several short-lived ones and does not drag the po
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from ekf_localization.core.arrays import Array
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.geometry import ORIGIN, Pose, between, compose, wrap_angle
+from ekf_localization.core.geometry import ORIGIN, Pose, Triple, between, compose, wrap_angle
 from ekf_localization.core.maps.landmark_map import Landmark
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.offline.survey.graph import MAPPED, UNUSED, Values
@@ -99,7 +99,7 @@ class FrontEnd:
         learnt = self._smoother.scales.get(kind)
         return np.ones(rows) if learnt is None else _MARGIN * learnt
 
-    def _predict(self, control: list[float], U: Array) -> None:
+    def _predict(self, control: Triple, U: Array) -> None:
         model, P, pose = self._graph.model, self._P, self._x[:3].tolist()
         self._x[:3] = end = model.move(pose, control)
         J = model.jacobian(pose, control, end)
@@ -187,7 +187,7 @@ class FrontEnd:
 
     def _prune(self, keyframe: int) -> None:
         """An id keeps its best few tracks. Points without one must recur soon."""
-        kept, of_id = [], defaultdict(int)
+        kept, of_id = [], Counter[str | None]()
         for n in sorted(range(len(self._tracks)), key=lambda n: -len(self._tracks[n].sightings)):
             track = self._tracks[n]
             of_id[track.id] += 1

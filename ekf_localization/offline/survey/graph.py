@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.estimate import Belief, Estimate
 from ekf_localization.core.filter.layout import Layout
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.geometry import Pose, between, compose
 from ekf_localization.core.maps.landmark_map import Landmark, Wall
-from ekf_localization.core.measurement.reading import Reading
+from ekf_localization.core.measurement.reading import Reading, View
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.motion.registry import MOTION_MODELS
@@ -34,6 +35,11 @@ class Sighting(NamedTuple):
     reading: Reading
     is_mapped: bool = False
     feature: Landmark | Wall | None = None  # if it is mapped, and its model needs one
+    is_confirmed: bool = False  # whether the filter accepted it
+
+    @classmethod
+    def of(cls, view: View, reading: Reading) -> Sighting:
+        return cls(view.stamp - view.delay, view.sensor, view.mount, reading)
 
 
 @dataclass
@@ -69,6 +75,20 @@ class Graph:
     def mount_place(self, sensor: int) -> int:
         """In the terms, of its x; its y follows."""
         return self.layout.size + 2 * sensor
+
+    def at_keyframes(self, estimates: Iterable[Estimate]) -> dict[int, Belief]:
+        """The filter's pose, with the heading of travel, at each keyframe where it had one."""
+        by_stamp, crab = (
+            {each.stamp: each for each in estimates},
+            self.term_starts[self.layout.crab],
+        )
+        following = np.searchsorted([each.stamp for each in self.odometers], self.stamps).tolist()
+        beliefs = {}
+        for keyframe, then in enumerate(self.odometers[each] for each in following):
+            if estimate := by_stamp.get(then.stamp):
+                (x, y, yaw), back = estimate.pose, between(then.pose, self.keyframes[keyframe].pose)
+                beliefs[keyframe] = Belief(compose((x, y, yaw + crab), back), estimate.covariance)
+        return beliefs
 
     def _thinned(self, sightings: list[Sighting]) -> Iterator[Sighting]:
         """A view that is due is taken whole. Of the others, ids that those have missed."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
+from ekf_localization.core.estimate import Belief
+from ekf_localization.core.geometry import ORIGIN
 from ekf_localization.core.measurement.range_bearing import RangeBearing
 from ekf_localization.core.measurement.terms import RANGE_ERROR, RANGE_OFFSET
 from ekf_localization.offline.survey.graph import Graph, Values
@@ -15,7 +18,7 @@ from ekf_localization.offline.survey.linear_system import Columns, Factors
 PRIOR, ANCHOR = "prior", "anchor"  # kinds of factor; an anchor is robust
 # A beacon's ranges show little of its height, and nothing of whether it is above or below.
 BEACON_HEIGHT, _HEIGHT_VARIANCE = 1.5, 1.0
-_FIRST_POSE_VARIANCE = 1e-4**2
+FIRST_POSE = {0: Belief(ORIGIN, 1e-4**2 * np.eye(3))}  # the frame of a map that stands alone
 
 
 class Anchors(NamedTuple):
@@ -70,15 +73,15 @@ class TermPriors:
 
 
 def height_priors(values: Values, columns: Columns) -> Factors:
-    return _direct(
-        BEACON_HEIGHT - values.landmarks[:, 2], columns.landmarks[:, 2], _HEIGHT_VARIANCE
-    )
+    gaps = BEACON_HEIGHT - values.landmarks[:, 2:]
+    ones, own = np.ones_like(gaps), columns.landmarks[:, 2:]
+    return Factors.whitened(PRIOR, gaps, ones[:, None], own, _HEIGHT_VARIANCE * ones)
 
 
-def first_pose_prior(values: Values) -> Factors:
-    return _direct(-values.poses[0], np.arange(3), _FIRST_POSE_VARIANCE)
-
-
-def _direct(gaps: Array, columns: Indices, variance: float) -> Factors:
-    ones = np.ones((len(gaps), 1))
-    return Factors.whitened(PRIOR, gaps[:, None], ones[:, None], columns[:, None], variance * ones)
+def pose_priors(values: Values, beliefs: Mapping[int, Belief]) -> Factors:
+    """`beliefs` are by keyframe."""
+    keyframes, (poses, covariances) = np.array(list(beliefs)), zip(*beliefs.values(), strict=True)
+    gaps = np.array(poses) - values.poses[keyframes]
+    gaps[:, 2] = np.angle(np.exp(1j * gaps[:, 2]))
+    W = np.linalg.inv(np.linalg.cholesky(np.array(covariances)))
+    return Factors(PRIOR, (W @ gaps[..., None])[..., 0], W, 3 * keyframes[:, None] + np.arange(3))

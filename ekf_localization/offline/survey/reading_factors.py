@@ -43,7 +43,7 @@ class ReadingFactors:
         self.variances = [_stated_variances(each.reading) for each in sightings]
 
     def sensor_poses(self, poses: Array, terms: Array) -> tuple[Array, Array]:
-        """For each sighting from these robot poses; and the Jacobian by those and the extrinsics."""
+        """For each sighting, from these poses; and the Jacobian by them and the extrinsics."""
         distance_error, crab, late, offset, mount_x, mount_y = terms[self._extrinsics].T
         shown = self._seconds - late
         (stamped, stamped_yaw), (place, yaw) = self._odometry(self._seconds), self._odometry(shown)

@@ -5,22 +5,28 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from numpy.typing import ArrayLike
+
 from ekf_localization.core.association.verdict import GATHERED, Verdict
-from ekf_localization.core.estimate import LOST, Estimate
+from ekf_localization.core.estimate import TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Reading, View
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.core.motion.odometer import Odometer
+from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.core.settings.parser import parse_settings
 
 
 @dataclass
 class Drive:
-    """One stretch of a recording in which time does not jump."""
+    """One stretch of a recording in which neither time jumps nor the map changes."""
 
+    map: LandmarkMap
     odometers: list[Odometer] = field(default_factory=list)
-    fixes: list[Estimate] = field(default_factory=list)  # the filter's poses that were not lost
+    fixes: list[Estimate] = field(default_factory=list)  # the filter's poses while tracking
+    restarts: list[int] = field(default_factory=list)  # when it was given a pose, or found one
     views: list[tuple[View, Sequence[Verdict]]] = field(default_factory=list)
 
 
@@ -29,13 +35,20 @@ class Recorder(Localizer):
 
     def __init__(self, landmark_map: LandmarkMap, settings: Mapping[str, object] | None) -> None:
         super().__init__(landmark_map, settings)
-        self.drives = [Drive()]
+        self.drives, self._given = [Drive(landmark_map)], dict(settings or {})
         self._timeline: object = None
+        self._times_found = 0
         self.reporter.view_listeners.append(self._keep)
 
     @property
     def longest_drive(self) -> Drive:
         return max(self.drives, key=lambda each: len(each.odometers))
+
+    @property
+    def calibrated_settings(self) -> Settings:
+        """With the filter's terms, as no descent would find a mount that faces backwards."""
+        terms = (each for each in self.learnt if "calibration." in each.name)
+        return parse_settings(self._given | {each.name: each.value for each in terms})
 
     def add_odometry(
         self, stamp: int, pose: Sequence[float], *, speed: float = 0.0, turn_rate: float = 0.0
@@ -44,11 +57,14 @@ class Recorder(Localizer):
         if (timeline := self._sequencer.timeline) is None:
             return estimate
         if self._timeline not in (None, timeline):
-            self.drives.append(Drive())
+            self.drives.append(Drive(self.landmark_map))
         drive, self._timeline = self.drives[-1], timeline
         if not drive.odometers or drive.odometers[-1] is not timeline.odometry.newest:
             drive.odometers.append(timeline.odometry.newest)
-        if estimate is not None and estimate.status != LOST:
+        if timeline.state.times_found != self._times_found:
+            self._times_found = timeline.state.times_found
+            drive.restarts.append(stamp)
+        if estimate is not None and estimate.status == TRACKING:
             drive.fixes.append(estimate)
         return estimate
 
@@ -60,6 +76,15 @@ class Recorder(Localizer):
         elif readings:
             verdicts = [Verdict(each, GATHERED) for each in readings]
             self.drives[-1].views.append((View(int(stamp), sensor, mount, readings), verdicts))
+
+    def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
+        super().set_pose(pose, covariance)
+        if (stamp := self.newest_stamp) is not None:
+            self.drives[-1].restarts.append(stamp + 1)
+
+    def replace_map(self, landmark_map: LandmarkMap) -> None:
+        super().replace_map(landmark_map)
+        self.drives.append(Drive(landmark_map))
 
     def _keep(self, report: ViewReport) -> None:
         self.drives[-1].views.append((report.view, report.verdicts))

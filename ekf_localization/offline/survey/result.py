@@ -23,6 +23,8 @@ _FEW_SIGHTINGS, _MANY_OUTLIERS = 8, 0.15
 _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
+_MOST_LISTED = 20
+_VAGUE_SCALE = 0.02
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -47,6 +49,26 @@ class Surveyed:
         ours, known = self.landmark, self.known or self.landmark
         return math.hypot(ours.x - known.x, ours.y - known.y)
 
+    def doubt(self, usual_sigma: float) -> str | None:
+        ours, again = self.landmark, "needs another look"
+        if self.known is not None:
+            sigma = math.hypot(ours.sigma, self.known.sigma)
+            if self.shift < max(_MOVED_SIGMAS * sigma, 2 * _NOTICEABLE):
+                return None
+            return (
+                f"has moved by {self.shift:.2f} m, to ({ours.x:.3f}, {ours.y:.3f}); its known "
+                "place was kept, so take it out of the known map to survey it anew"
+            )
+        if self.sightings < _FEW_SIGHTINGS:
+            return f"{again}: it has only {self.sightings} sightings"
+        if self.outliers > _MANY_OUTLIERS * self.sightings:
+            return f"{again}: {self.outliers} of its {self.sightings} sightings do not fit"
+        if ours.sigma > max(_VAGUE * usual_sigma, _NOTICEABLE):
+            return f"{again}, from closer by: its sigma is {ours.sigma:.2f} m"
+        if self.is_oriented_in_doubt:
+            return "got no orientation: look at it from another side"
+        return None
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -57,30 +79,30 @@ class Survey:
     scale_sigma: float
     calibration: list[str]
 
+    def summary(self) -> Iterator[tuple[str, str]]:
+        sigmas = [each.landmark.sigma for each in self.surveyed]
+        if known := sum(each.known is not None for each in self.surveyed):
+            yield "surveyed", f"{len(sigmas) - known} new, and {known} of the known"
+        yield "sigma", f"median {np.median(sigmas):.3f} m, at most {max(sigmas):.3f} m"
+        for reason in dict.fromkeys(self.left_out.values()):
+            ids = [each for each, own in self.left_out.items() if own == reason]
+            more = f" and {len(ids) - _MOST_LISTED} more" * (len(ids) > _MOST_LISTED)
+            yield "left out", f"{', '.join(ids[:_MOST_LISTED])}{more}: {reason}"
+
     def doubts(self) -> Iterator[str]:
-        """About the landmarks that need another look."""
+        """About the map's scale, and the landmarks that need another look."""
+        if self.scale_sigma > _VAGUE_SCALE:
+            yield (
+                f"the map's scale rests on the odometry's and the sensor's, and may be "
+                f"{self.scale_sigma:.0%} off: check one long distance with a tape"
+            )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
-            ours, known = each.landmark, each.known
-            if known is not None:
-                if each.shift > max(
-                    _MOVED_SIGMAS * math.hypot(ours.sigma, known.sigma), 2 * _NOTICEABLE
-                ):
-                    yield (
-                        f"{each.name} has moved by {each.shift:.2f} m, to ({ours.x:.3f}, {ours.y:.3f}); "
-                        "its known place was kept, so take it out of the known map to survey it anew"
-                    )
-            elif each.sightings < _FEW_SIGHTINGS:
-                yield f"{each.name} needs another look: it has only {each.sightings} sightings"
-            elif each.outliers > _MANY_OUTLIERS * each.sightings:
-                yield f"{each.name} needs another look: {each.outliers} of its {each.sightings} sightings do not fit"
-            elif ours.sigma > max(_VAGUE * usual, _NOTICEABLE):
-                yield f"{each.name} needs another look, from closer by: its sigma is {ours.sigma:.2f} m"
-            elif each.is_oriented_in_doubt:
-                yield f"{each.name} got no orientation: look at it from another side"
+            if doubt := each.doubt(float(usual)):
+                yield f"{each.name} {doubt}"
 
 
-def survey_of(solution: Solution, known: LandmarkMap, frame_id: str | None = None) -> Survey:
+def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     smoother, values, _, pairs = solution
     left_out = _left_out(solution)
     if not len(values.landmarks):
@@ -111,9 +133,7 @@ def survey_of(solution: Solution, known: LandmarkMap, frame_id: str | None = Non
         )
     surveyed.sort(key=lambda each: _order(each.landmark))
     landmarks = [*known.landmarks, *(each.landmark for each in surveyed if each.known is None)]
-    whole = LandmarkMap(
-        landmarks, walls=known.walls, frame_id=known.frame_id or frame_id, grid=known.grid
-    )
+    whole = LandmarkMap(landmarks, walls=known.walls, frame_id=known.frame_id, grid=known.grid)
     return Survey(
         whole, surveyed, left_out, values.poses[:, :2], scale_sigma, list(_calibration(solution))
     )

@@ -71,7 +71,8 @@ class Screening:
 
     def without_doubles(self, values: Values) -> Values:
         """Of two in one place that never show together, the lesser is the other, misread."""
-        groups, doubles = sightings_of(values), {}
+        groups = sightings_of(values)
+        doubles: dict[int, str] = {}
         assignment, keyframes = values.assignment.copy(), self._graph.keyframe_of
         reach = [self._reach(each) for each in groups]
         for pair in sorted(cKDTree(values.landmarks[:, :2]).query_pairs(max(reach, default=0.0))):

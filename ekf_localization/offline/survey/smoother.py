@@ -7,20 +7,24 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ekf_localization.core.arrays import Array
+from ekf_localization.core.estimate import Belief
 from ekf_localization.offline.survey.graph import Graph, Values
 from ekf_localization.offline.survey.linear_system import HELD, Columns, Factors, LinearSystem
 from ekf_localization.offline.survey.motion_factors import MOTION, MotionFactors
 from ekf_localization.offline.survey.priors import (
     ANCHOR,
+    FIRST_POSE,
     PRIOR,
     Anchors,
     TermPriors,
-    first_pose_prior,
     height_priors,
+    pose_priors,
 )
 from ekf_localization.offline.survey.reading_factors import ReadingFactors
 
 WIDTH = 3.0  # of the Cauchy loss: the sigmas at which a sighting counts half
+WIDE = 3 * WIDTH  # at first, so that loops which the guess left open still pull shut
+ITERATIONS = 12
 _SETTLED = 5e-4  # the share of the cost by which a last step changes it
 _PATIENCE = 2  # steps
 _PROBES = 8  # random vectors, which give each kind's redundancy to a few percent
@@ -29,18 +33,19 @@ _LEAST_SCALE, _MOST_SCALE = 0.05, 10.0
 
 
 class Smoother:
-    def __init__(self, graph: Graph, *, may_be_carried: bool = False) -> None:
-        self._may_be_carried, self.term_priors = may_be_carried, TermPriors(graph)
+    def __init__(self, graph: Graph) -> None:
+        self.term_priors = TermPriors(graph)
         self._linearized: tuple[Values, tuple[Factors, ...]] | None = None
         self.graph, self.motion, self.readings = graph, MotionFactors(graph), ReadingFactors(graph)
         self.scales: dict[Hashable, Array] = {}  # by kind, each row's sigma over the stated one
         self.anchors: Anchors | None = None
+        self.pose_priors: dict[int, Belief] = {}  # by keyframe
         self.is_in_a_map = any(each.is_mapped for each in graph.sightings)
 
     def solved(self, values: Values, iterations: int, width: float = WIDTH) -> Values:
         """A step that turns a long stretch raises the cost, which the next ones lower again.
 
-        So it goes on from a worse point for a while, before it returns to the best with a half step.
+        So it goes on from a worse point for a while, and only then back to the best, by half steps.
         """
         columns, best, share = self.columns(values), values, 1.0
         least = cost = self._cost(self.factors(values), width)
@@ -89,8 +94,8 @@ class Smoother:
         priors = [self.term_priors.linearized(values, columns), height_priors(values, columns)]
         if self.anchors is not None:
             priors.append(self.anchors.linearized(values, columns))
-        if not self.is_in_a_map:
-            priors.append(first_pose_prior(values))
+        if beliefs := self.pose_priors or ({} if self.is_in_a_map else FIRST_POSE):
+            priors.append(pose_priors(values, beliefs))
         return [*self._linearized[1], *priors]
 
     def system(
@@ -114,7 +119,7 @@ class Smoother:
         if factors.kind == PRIOR:
             return squares, np.ones(len(squares))
         ratios = 1 + squares / width**2
-        if factors.kind == MOTION and not self._may_be_carried:
+        if factors.kind == MOTION:
             # A loss that gave up on odometry would let the robot leap after a thing that moves.
             return 2 * width**2 * (np.sqrt(ratios) - 1), 1 / np.sqrt(ratios)
         return width**2 * np.log(ratios), 1 / ratios

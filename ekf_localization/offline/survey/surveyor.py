@@ -10,9 +10,7 @@ import numpy as np
 
 from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.errors import SurveyError
-from ekf_localization.core.estimate import TRACKING, Belief
-from ekf_localization.core.geometry import Pose, between, compose
-from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.offline.survey import anchoring
@@ -21,10 +19,8 @@ from ekf_localization.offline.survey.front_end import FrontEnd
 from ekf_localization.offline.survey.graph import Graph, Sighting, Values
 from ekf_localization.offline.survey.recorder import Drive
 from ekf_localization.offline.survey.screening import MOVES, Screening
-from ekf_localization.offline.survey.smoother import WIDTH, Smoother
+from ekf_localization.offline.survey.smoother import ITERATIONS, WIDE, WIDTH, Smoother
 
-_WIDE = 3 * WIDTH  # at first, so that loops which the guess left open still pull shut
-_ITERATIONS = 12
 _MOST_LANDMARKS = 2000  # the cost grows with their cube
 
 
@@ -35,14 +31,13 @@ class Solution(NamedTuple):
     known: dict[int, int]  # from its landmarks to those of the known map
 
 
-def solve(
-    drive: Drive, known: LandmarkMap, settings: Settings, on_progress: Callable[[float], None]
-) -> Solution:
+def solve(drive: Drive, settings: Settings, on_progress: Callable[[float], None]) -> Solution:
+    known = drive.map
     if len(drive.odometers) < 2:
         raise SurveyError("there is no odometry to join the detections by")
-    graph = Graph(drive.odometers, _sightings(drive, known), settings)
+    graph = Graph(drive.odometers, _sightings(drive), settings)
     _refuse_unusable(graph, drive)
-    smoother, fixes = Smoother(graph), fixes_at_keyframes(graph, drive)
+    smoother, fixes = Smoother(graph), graph.at_keyframes(drive.fixes)
     screening, guides = Screening(smoother), fixes if smoother.is_in_a_map else {}
     # The first pass is for the calibration, with which the second sees far better what moves.
     terms = graph.term_starts
@@ -56,15 +51,17 @@ def solve(
         values = _one_pass(smoother, screening, FrontEnd(smoother, terms, guides), drifting)
     values, pairs = screening.without_unproven(values), {}
     if known.is_empty:
-        values = _from_first_pose(smoother.solved(values, _ITERATIONS), graph)
+        values = _from_first_pose(smoother.solved(values, ITERATIONS), graph)
     elif len(values.landmarks):
         if not smoother.is_in_a_map:
             values = anchoring.aligned(graph, values, known, fixes)
         pairs = anchoring.known_among(graph, values, known)
         smoother.anchors = anchoring.anchors_for(pairs, known)
+        if len(pairs) < 2 and fixes:  # one known tag leaves the map free to turn about it
+            smoother.pose_priors = {max(fixes): fixes[max(fixes)]}
         smoother.is_in_a_map = True
         for width in (10 * WIDTH, WIDTH):
-            values = smoother.solved(values, _ITERATIONS, width)
+            values = smoother.solved(values, ITERATIONS, width)
     return Solution(smoother, values, screening.left_out | dict.fromkeys(drifting, MOVES), pairs)
 
 
@@ -75,27 +72,15 @@ def _one_pass(
     values = front_end.run(drifting)
     if len(values.landmarks) > _MOST_LANDMARKS:
         raise SurveyError(f"found over {_MOST_LANDMARKS} landmarks; survey a part at a time")
-    values = smoother.solved(values, _ITERATIONS // 2, _WIDE)
+    values = smoother.solved(values, ITERATIONS // 2, WIDE)
     for _ in range(2):
-        values = smoother.solved(screening.without_doubles(values), _ITERATIONS)
+        values = smoother.solved(screening.without_doubles(values), ITERATIONS)
         values = screening.without_movers(values)
         smoother.learn_noise(values)
     return values
 
 
-def fixes_at_keyframes(graph: Graph, drive: Drive) -> dict[int, Belief]:
-    """The filter's pose at each keyframe where it was tracking."""
-    tracked = {each.stamp: each for each in drive.fixes if each.status == TRACKING}
-    stamps = [each.stamp for each in graph.odometers]
-    fixes = {}
-    for keyframe, place in enumerate(np.searchsorted(stamps, graph.stamps).tolist()):
-        if fix := tracked.get(stamps[place]):
-            back = between(graph.odometers[place].pose, graph.keyframes[keyframe].pose)
-            fixes[keyframe] = Belief(compose(fix.pose, back), fix.covariance)
-    return fixes
-
-
-def _sightings(drive: Drive, known: LandmarkMap) -> Iterator[Sighting]:
+def _sightings(drive: Drive) -> Iterator[Sighting]:
     """Every point, and what the filter matched of walls and grids.
 
     From a detector that reads ids, a point without one is clutter.
@@ -105,12 +90,12 @@ def _sightings(drive: Drive, known: LandmarkMap) -> Iterator[Sighting]:
     }
     for view, verdicts in drive.views:
         for each in verdicts:
-            sighting = Sighting(view.stamp - view.delay, view.sensor, view.mount, each.reading)
+            sighting = Sighting.of(view, each.reading)
             if isinstance(each.reading, PointReading):
                 if each.reading.id is not None or view.sensor not in reading_ids:
                     yield sighting
             elif each.outcome == ACCEPTED:
-                feature = None if each.feature is None else known.features[each.feature]
+                feature = None if each.feature is None else drive.map.features[each.feature]
                 yield sighting._replace(is_mapped=True, feature=feature)
 
 

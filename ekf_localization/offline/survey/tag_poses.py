@@ -33,7 +33,7 @@ def radius_of(readings: Sequence[PointReading]) -> float | None:
 def orientation_of(faces: Sequence[TagFace], headings: Array) -> Quaternion | None:
     """None if its mirror image fits as well.
 
-    Each sighting has two solutions. The true ones agree; the mirrored ones swing with the viewpoint.
+    Each sighting has two solutions. The true ones agree; mirrored ones swing with the viewpoint.
     """
     stride = len(faces) // _MOST_FACES + 1
     faces, turns = faces[::stride], Rotation.from_euler("z", headings[::stride, None])
@@ -60,5 +60,5 @@ def orientation_of(faces: Sequence[TagFace], headings: Array) -> Quaternion | No
         both[own.argmin(axis=0), np.arange(len(faces))],
         (own.min(axis=0) < _FLIPPED) / variances,
     )
-    x, y, z, w = Rotation.from_quat(chosen).mean(weights).as_quat().tolist()
+    x, y, z, w = Rotation.from_quat(chosen).mean(weights).as_quat().round(6).tolist()
     return x, y, z, w
