@@ -41,28 +41,31 @@ def textbook_estimates(run: Run) -> Iterator[tuple[OdometryEvent, Array, Array]]
         elif isinstance(event, DetectionEvent):
             for seen in event.detections:
                 if (landmark := landmarks.get(str(seen.id))) and seen.range:
-                    sigma = math.hypot(
-                        _SENSOR.range_sigma, _SENSOR.range_sigma_per_metre * seen.range
-                    )
-                    noise = np.diag((sigma**2, _SENSOR.bearing_sigma**2))
+                    noise = np.diag(range_bearing_variances(seen.range))
                     where = (landmark, event.mount.x)
                     reading = np.array((seen.range, seen.bearing))
                     ekf.update(reading, _jacobian, _expected, noise, where, where, _residual)
 
 
+def motion_variances(step: Pose) -> tuple[float, float, float]:
+    distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
+    slip = _ODOMETRY.position_sigma_per_radian**2 * turn
+    return (
+        _ODOMETRY.forward_sigma_per_metre**2 * distance + slip,
+        _ODOMETRY.sideways_sigma_per_metre**2 * distance + slip,
+        _ODOMETRY.turn_sigma_per_metre**2 * distance + _ODOMETRY.turn_sigma_per_radian**2 * turn,
+    )
+
+
+def range_bearing_variances(distance: float) -> tuple[float, float]:
+    sigma = math.hypot(_SENSOR.range_sigma, _SENSOR.range_sigma_per_metre * distance)
+    return sigma**2, _SENSOR.bearing_sigma**2
+
+
 def _predict(ekf: Any, step: Pose) -> None:
     cos, sin = math.cos(ekf.x[2]), math.sin(ekf.x[2])
     dx, dy = cos * step.x - sin * step.y, sin * step.x + cos * step.y
-    distance, turn = math.hypot(dx, dy), abs(step.yaw)
-    slip = _ODOMETRY.position_sigma_per_radian**2 * turn
-    noise = np.diag(
-        (
-            _ODOMETRY.forward_sigma_per_metre**2 * distance + slip,
-            _ODOMETRY.sideways_sigma_per_metre**2 * distance + slip,
-            _ODOMETRY.turn_sigma_per_metre**2 * distance
-            + _ODOMETRY.turn_sigma_per_radian**2 * turn,
-        )
-    )
+    noise = np.diag(motion_variances(step))
     by_control = np.array(((cos, -sin, 0.0), (sin, cos, 0.0), (0.0, 0.0, 1.0)))
     ekf.F = np.array(((1.0, 0.0, -dy), (0.0, 1.0, dx), (0.0, 0.0, 1.0)))
     ekf.Q = by_control @ noise @ by_control.T

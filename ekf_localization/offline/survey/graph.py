@@ -2,44 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from ekf_localization.core.arrays import Array, Indices
 from ekf_localization.core.estimate import Belief, Estimate
 from ekf_localization.core.filter.layout import Layout
-from ekf_localization.core.geometry import Pose, between, compose
-from ekf_localization.core.maps.landmark_map import Landmark, Wall
-from ekf_localization.core.measurement.reading import Reading, View
+from ekf_localization.core.geometry import between, compose
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.motion.registry import MOTION_MODELS
 from ekf_localization.core.settings.definitions import Settings
+from ekf_localization.offline.survey.recurrence import Recurrence
+from ekf_localization.offline.survey.sighting import Sighting, thinned
 
 UNUSED, MAPPED = -1, -2  # in place of a landmark: left out, or of a feature that is known
-# Readings from nearly one spot share their errors, so a landmark's next is taken only after this
-# long and this many metres and radians; or at rest, after the longer time.
-_SPACING, _TRAVEL, _AT_REST = 450_000_000, 0.05, 3_000_000_000
 _LONGEST_ARC = 0.3  # between keyframes, in metres and radians
 _MOUNT_SIGMA = 0.02  # metres. A mount held exactly would be the only ruler of the map's scale.
-
-
-class Sighting(NamedTuple):
-    stamp: int
-    sensor: int
-    mount: Pose
-    reading: Reading
-    is_mapped: bool = False
-    feature: Landmark | Wall | None = None  # if it is mapped, and its model needs one
-    is_confirmed: bool = False  # whether the filter accepted it
-
-    @classmethod
-    def of(cls, view: View, reading: Reading) -> Sighting:
-        return cls(view.stamp - view.delay, view.sensor, view.mount, reading)
 
 
 @dataclass
@@ -60,12 +41,15 @@ class Graph:
         self.model = MOTION_MODELS[settings.motion_model](settings)
         self.odometers, self.odometry = odometers, DeadReckoning.of(self.model, odometers)
         within = (each for each in sightings if first <= each.stamp <= last)
-        self.sightings = list(self._thinned(sorted(within, key=lambda each: each.stamp)))
+        every = sorted(within, key=lambda each: each.stamp)
+        recurrence = Recurrence(every, self.odometry)
+        self.sightings = list(filter(recurrence.confirms, thinned(every, self.odometry)))
         seen = {each.stamp for each in self.sightings}
         stamps = sorted({first, last, *seen, *self._between(np.array(sorted(seen)))})
         self.keyframes = [self.odometry.at(each) for each in stamps]
         self.stamps = np.array(stamps)
         self.keyframe_of = np.searchsorted(self.stamps, [each.stamp for each in self.sightings])
+        self.counts = np.array([each.stands_for for each in self.sightings])
         models = dict.fromkeys((each.sensor, type(each.reading)) for each in self.sightings)
         self.layout = Layout(settings, tuple(models))
         mounts = np.full(2 * len(settings.sensors), _MOUNT_SIGMA**2 * settings.calibrate)
@@ -90,20 +74,6 @@ class Graph:
                 beliefs[keyframe] = Belief(compose((x, y, yaw + crab), back), estimate.covariance)
         return beliefs
 
-    def _thinned(self, sightings: list[Sighting]) -> Iterator[Sighting]:
-        """A view that is due is taken whole. Of the others, ids that those have missed."""
-        last: dict[Hashable, Odometer] = {}
-        for stamp, group in groupby(sightings, lambda each: each.stamp):
-            now = self.odometry.at(stamp)
-            for each in group:
-                view, own = (each.sensor,), (each.sensor, each.reading.id)
-                if _is_due(last.get(view), now, _SPACING):
-                    last[view] = last[own] = now
-                    yield each
-                elif _is_due(last.get(own), now, 2 * _SPACING):
-                    last[own] = now
-                    yield each
-
     def _between(self, seen: Array) -> Iterator[int]:
         """Further keyframes, where the robot goes far with nothing seen."""
         passed = np.searchsorted(seen, [each.stamp for each in self.odometers]).tolist()
@@ -114,9 +84,3 @@ class Graph:
                 yield each.stamp
             if is_far or count != last:
                 last, travel = count, each.travel
-
-
-def _is_due(then: Odometer | None, now: Odometer, spacing: int) -> bool:
-    if then is None or then is now:
-        return True
-    return now.stamp - then.stamp >= (spacing if now.travel - then.travel >= _TRAVEL else _AT_REST)

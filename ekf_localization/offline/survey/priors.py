@@ -17,7 +17,8 @@ from ekf_localization.offline.survey.linear_system import Columns, Factors
 
 PRIOR, ANCHOR = "prior", "anchor"  # kinds of factor; an anchor is robust
 # A beacon's ranges show little of its height, and nothing of whether it is above or below.
-BEACON_HEIGHT, _HEIGHT_VARIANCE = 1.5, 1.0
+# The prior is wide, or it would be a ruler of the map's scale.
+BEACON_HEIGHT, _HEIGHT_VARIANCE = 1.5, 5.0**2
 FIRST_POSE = {0: Belief(ORIGIN, 1e-4**2 * np.eye(3))}  # the frame of a map that stands alone
 
 

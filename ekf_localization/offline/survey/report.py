@@ -58,12 +58,12 @@ def _verdict(survey: Survey, warnings: Sequence[str]) -> str:
 def _figures(survey: Survey) -> list[tuple[str, str, str]]:
     sigmas = [each.landmark.sigma for each in survey.surveyed]
     sightings = sum(each.sightings for each in survey.surveyed)
-    outliers = sum(each.outliers for each in survey.surveyed)
+    misfits = sum(each.misfits * each.sightings for each in survey.surveyed)
     driven = np.hypot(*np.diff(survey.path, axis=0).T).sum()
     return [
         ("Median sigma", f"{np.median(sigmas):.3f} m", f"at most {max(sigmas):.3f} m"),
         ("Driven", f"{driven:,.0f} m", f"{len(survey.path):,} keyframes"),
-        ("Sightings that fit", f"{1 - outliers / sightings:.1%}", f"of {sightings:,}"),
+        ("Sightings that fit", f"{1 - misfits / sightings:.1%}", f"of {sightings:,}"),
         ("Left out", str(len(survey.left_out)), "ids"),
     ]
 
@@ -121,7 +121,7 @@ def _cells(surveyed: Surveyed) -> list[str]:
         shortened(str(own.id or "")),
         *metres,
         str(surveyed.sightings),
-        str(surveyed.outliers),
+        f"{surveyed.misfits:.0%}",
         f"{np.median(surveyed.residuals):+.1f} sigmas",
         f"{surveyed.shift:.3f} m" if surveyed.known else "",
     ]

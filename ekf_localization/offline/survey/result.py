@@ -19,12 +19,12 @@ from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, sight
 from ekf_localization.offline.survey.surveyor import Solution
 
 _DIGITS = 4  # a tenth of a millimetre
-_FEW_SIGHTINGS, _MANY_OUTLIERS = 8, 0.15
+_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.25
 _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
 _MOST_LISTED = 20
-_VAGUE_SCALE = 0.02
+_WIDE_SCALE_GAP = 0.04
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -33,7 +33,7 @@ class Surveyed:
     landmark: Landmark
     covariance: Array  # of (x, y)
     sightings: int
-    outliers: int
+    misfits: float  # a share of them
     residuals: Array  # of its range, or else its bearing, in sigmas
     known: Landmark | None  # what it is in the known map
     is_oriented_in_doubt: bool
@@ -61,8 +61,8 @@ class Surveyed:
             )
         if self.sightings < _FEW_SIGHTINGS:
             return f"{again}: it has only {self.sightings} sightings"
-        if self.outliers > _MANY_OUTLIERS * self.sightings:
-            return f"{again}: {self.outliers} of its {self.sightings} sightings do not fit"
+        if self.misfits > _MANY_MISFITS:
+            return f"{again}: {self.misfits:.0%} of its sightings do not fit"
         if ours.sigma > max(_VAGUE * usual_sigma, _NOTICEABLE):
             return f"{again}, from closer by: its sigma is {ours.sigma:.2f} m"
         if self.is_oriented_in_doubt:
@@ -76,7 +76,7 @@ class Survey:
     surveyed: list[Surveyed]
     left_out: dict[str, str]  # by id, why
     path: Array
-    scale_sigma: float
+    scale_gap: float  # between the sensor's and the odometry's
     calibration: list[str]
 
     def summary(self) -> Iterator[tuple[str, str]]:
@@ -91,10 +91,10 @@ class Survey:
 
     def doubts(self) -> Iterator[str]:
         """About the map's scale, and the landmarks that need another look."""
-        if self.scale_sigma > _VAGUE_SCALE:
+        if abs(self.scale_gap) > _WIDE_SCALE_GAP:
             yield (
-                f"the map's scale rests on the odometry's and the sensor's, and may be "
-                f"{self.scale_sigma:.0%} off: check one long distance with a tape"
+                f"the sensor's distances are {self.scale_gap:+.0%} from the odometry's, so the "
+                "map's scale is a compromise: check one long distance with a tape"
             )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
@@ -109,11 +109,12 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
         reasons = Counter(left_out.values()).most_common(1) or [("no point stayed in one place", 0)]
         raise SurveyError(f"no landmark could be placed; mostly, {reasons[0][0]}")
     fits = fits_of(smoother, values)
-    covariances, scale_sigma = uncertainty.covariances(smoother, values, fits)
+    covariances = uncertainty.covariances(smoother, values, fits)
+    scale_gap = 0.0 if smoother.is_in_a_map else uncertainty.scale_gap(smoother, values)
     facings = smoother.readings.sensor_poses(
         values.poses[smoother.graph.keyframe_of], values.terms
     )[0][:, 2]
-    surveyed = []
+    surveyed, counts = [], smoother.graph.counts
     for place, own in enumerate(sightings_of(values)):
         inliers = own[fits.is_inlier[own]]
         used = inliers if len(inliers) else own
@@ -125,7 +126,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
                 landmark,
                 covariances[place],
                 len(own),
-                len(own) - len(inliers),
+                1 - counts[inliers].sum() / counts[own].sum(),
                 fits.residuals[own],
                 theirs,
                 in_doubt,
@@ -135,7 +136,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     landmarks = [*known.landmarks, *(each.landmark for each in surveyed if each.known is None)]
     whole = LandmarkMap(landmarks, walls=known.walls, frame_id=known.frame_id, grid=known.grid)
     return Survey(
-        whole, surveyed, left_out, values.poses[:, :2], scale_sigma, list(_calibration(solution))
+        whole, surveyed, left_out, values.poses[:, :2], scale_gap, list(_calibration(solution))
     )
 
 

@@ -61,7 +61,8 @@ class Screening:
         """One at a time, worst first: each bends the drive, and makes sound ones look suspect."""
         while len(values.landmarks):
             is_inlier, groups = fits_of(self._smoother, values).is_inlier, sightings_of(values)
-            outliers = [(~is_inlier[each]).sum() / (len(each) + 1) for each in groups]
+            counts = self._graph.counts  # since thinning keeps every misread id, and few others
+            outliers = [counts[own] @ ~is_inlier[own] / (counts[own].sum() + 1) for own in groups]
             if outliers[worst := int(np.argmax(outliers))] < _MOST_OUTLIERS:
                 break
             values = self._without(values, {worst: MOVES})
@@ -99,14 +100,23 @@ class Screening:
         return self._without(values, unproven)
 
     def _detected(self, values: Values, landmark: int, own: Indices) -> float:
-        """Of the keyframes from which it lay as it usually did when seen, the share that saw it."""
+        """The share that saw it, of the keyframes that faced it from no farther than is usual."""
         x, y, yaw = values.poses.T
-        offsets = (complex(*values.landmarks[landmark, :2]) - x - 1j * y) * np.exp(-1j * yaw)
-        seen = offsets[self._graph.keyframe_of[own]]
-        turned = np.angle(offsets * seen.mean().conjugate())
-        right, left = np.quantile(turned[self._graph.keyframe_of[own]], (0.0, 1.0))
-        due = (abs(offsets) <= np.quantile(abs(seen), 0.75)) & (right <= turned) & (turned <= left)
-        return float(due[self._graph.keyframe_of[own]].sum() / due.sum())
+        keyframes, landmarks = self._graph.keyframe_of, values.landmarks[:, :2] @ (1, 1j)
+        places, turns, used = x + 1j * y, np.exp(-1j * yaw), values.assignment >= 0
+        every = (landmarks[values.assignment[used]] - places[keyframes[used]]) * turns[
+            keyframes[used]
+        ]
+        ahead = every.mean().conjugate()
+        right, left = np.quantile(np.angle(every * ahead), (0.02, 0.98))
+        offsets = (landmarks[landmark] - places) * turns
+        turned, distances = np.angle(offsets * ahead), abs(offsets)
+        due = (
+            (distances <= np.quantile(distances[keyframes[own]], 0.75))
+            & (right <= turned)
+            & (turned <= left)
+        )
+        return float(due[keyframes[own]].sum() / max(due.sum(), 1))
 
     def _reach(self, own: Indices) -> float:
         readings = (self._graph.sightings[each].reading for each in own)

@@ -27,6 +27,7 @@ WIDE = 3 * WIDTH  # at first, so that loops which the guess left open still pull
 ITERATIONS = 12
 _SETTLED = 5e-4  # the share of the cost by which a last step changes it
 _PATIENCE = 2  # steps
+_STRAY = (2 * WIDTH) ** 2  # a squared distance, beyond which a residual is no sample of the noise
 _PROBES = 8  # random vectors, which give each kind's redundancy to a few percent
 _STATED_WEIGHT = 10.0  # degrees of freedom for which the stated noise counts
 _LEAST_SCALE, _MOST_SCALE = 0.05, 10.0
@@ -73,6 +74,7 @@ class Smoother:
         for each, leverage in zip(factors, np.split(leverages, ends), strict=False):
             if each.kind not in (PRIOR, ANCHOR):
                 scale, weights = self.scale(each), self._loss(each, WIDTH)[1][:, None]
+                weights *= self.squares(each)[:, None] < _STRAY
                 shown = (weights * (each.residuals / scale) ** 2).sum(axis=0)
                 redundancy = (weights * (1 - leverage.reshape(len(weights), -1))).sum(axis=0)
                 ratio = (shown + _STATED_WEIGHT / scale**2) / (

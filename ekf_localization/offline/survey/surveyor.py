@@ -16,9 +16,10 @@ from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.offline.survey import anchoring
 from ekf_localization.offline.survey.drift import drifting_ids
 from ekf_localization.offline.survey.front_end import FrontEnd
-from ekf_localization.offline.survey.graph import Graph, Sighting, Values
+from ekf_localization.offline.survey.graph import Graph, Values
 from ekf_localization.offline.survey.recorder import Drive
 from ekf_localization.offline.survey.screening import MOVES, Screening
+from ekf_localization.offline.survey.sighting import Sighting
 from ekf_localization.offline.survey.smoother import ITERATIONS, WIDE, WIDTH, Smoother
 
 _MOST_LANDMARKS = 2000  # the cost grows with their cube

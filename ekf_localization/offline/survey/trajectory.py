@@ -12,8 +12,9 @@ from ekf_localization.core.estimate import Belief
 from ekf_localization.core.geometry import Pose, between, compose, wrap_angle
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.settings.definitions import Settings
-from ekf_localization.offline.survey.graph import MAPPED, Graph, Sighting, Values
+from ekf_localization.offline.survey.graph import MAPPED, Graph, Values
 from ekf_localization.offline.survey.recorder import Drive
+from ekf_localization.offline.survey.sighting import Sighting
 from ekf_localization.offline.survey.smoother import ITERATIONS, WIDE, Smoother
 
 _CARRIED_VARIANCE = 1e4  # of a step over which the robot may have been put anywhere
