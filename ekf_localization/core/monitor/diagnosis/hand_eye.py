@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ekf_localization.core.arrays import Array, Mask
+from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.diagnosis.candidates import Candidates
@@ -50,15 +50,15 @@ def motion_costs(
     (old, new), (shift, turn) = features, _sensor_motions(views, candidates, odometry)
     metres = _LEAST_METRES + _ODOMETRY_SHARE * abs(shift[0])
     radians = _LEAST_RADIANS + _ODOMETRY_SHARE * (abs(turn[0]) + abs(shift[0]) / 2)
-    gaps, is_line = _gaps(old, new, candidates, shift, turn), new.lengths > 0
+    (partners, alike), is_line = _partners(old, new), new.lengths > 0
+    gaps = _gaps(old, new, partners, candidates, shift, turn)
 
     variances = 1 / gaps.weights + metres**2
     of_points = (abs(gaps.level) ** 2 + gaps.other**2) / (variances + abs(radians * gaps.arms) ** 2)
     # A line shows another stretch each time, so it is free to slide along itself.
-    slack = variances + (new.lengths[:, None] + old.lengths) ** 2 / 4
+    slack = variances + (new.lengths[:, None] + old.lengths[partners]) ** 2 / 4
     of_lines = gaps.level.real**2 / (variances + (radians * gaps.arms.real) ** 2)
     of_lines += gaps.level.imag**2 / slack + gaps.other**2 / (_LINE_ANGLE_SIGMA**2 + radians**2)
-    alike = (new.landmarks[:, None] == old.landmarks) & (is_line[:, None] == (old.lengths > 0))
     squares = np.where(alike, np.where(is_line[:, None], of_lines, of_points), _OUTLIER)
 
     nearest, is_paired = squares.argmin(axis=2)[..., None], squares.min(axis=2) < _OUTLIER
@@ -67,23 +67,36 @@ def motion_costs(
     return np.asarray(np.minimum(joint - _OUTLIER * is_paired.sum(axis=1), 0.0) / 2)
 
 
+def _partners(old: Features, new: Features) -> tuple[Indices, Mask]:
+    """For each new feature, the old ones that it could be. The mask is false for the padding."""
+    alike = new.landmarks[:, None] == old.landmarks
+    alike &= (new.lengths[:, None] > 0) == (old.lengths > 0)
+    partners = np.argsort(~alike, axis=1, kind="stable")[:, : max(alike.sum(axis=1).max(), 1)]
+    return partners, np.take_along_axis(alike, partners, axis=1)
+
+
 def _gaps(
-    old: Features, new: Features, candidates: Candidates, shift: Complex, turn: Array
+    old: Features,
+    new: Features,
+    partners: Indices,
+    candidates: Candidates,
+    shift: Complex,
+    turn: Array,
 ) -> _Gaps:
-    """By candidate, new feature and old feature."""
+    """By candidate, new feature and partner."""
     facing, scales = np.exp(1j * turn)[:, None], candidates.scales[:, None, None]
-    old_places, old_rises = (each[:, None] for each in _undone(old.places, candidates))
+    old_places, old_rises = (each[:, partners] for each in _undone(old.places, candidates))
     places, rises = _undone(new.places, candidates)
-    old_normals = _undone(old.normals, candidates)[0][:, None] * scales
+    old_normals = _undone(old.normals, candidates)[0][:, partners] * scales
     normals = (facing * _undone(new.normals, candidates)[0])[..., None] * scales
-    places, is_line = (facing * places)[..., None], old.lengths > 0
+    places, is_line = (facing * places)[..., None], old.lengths[partners] > 0
     axes = np.where(is_line, old_normals.conj(), 1.0)
     gaps = (
         (shift[:, None, None] + places - old_places) * axes,
         np.where(is_line, np.angle(normals * axes), rises[..., None] - old_rises),
         1j * places * axes,
         axes,
-        scales**2 / (new.variances[:, None] + old.variances),
+        scales**2 / (new.variances[:, None] + old.variances[partners]),
     )
     return _Gaps(*np.broadcast_arrays(*gaps))
 
@@ -100,7 +113,7 @@ def _joint_squares(gaps: _Gaps, is_paired: Mask, is_line: Mask, sigmas: Array) -
     weights *= np.tile(is_paired, 3)
 
     gain = _NOISE_SCALES[:, None] ** -2
-    score = np.einsum("cra,cr->ca", H, weights * v) * gain[..., None]
+    score = ((weights * v)[:, None] @ H)[:, 0] * gain[..., None]
     information = (H.transpose(0, 2, 1) * weights[:, None]) @ H * gain[..., None, None] + np.eye(3)
     explained = (score * np.linalg.solve(information, score[..., None])[..., 0]).sum(axis=-1)
     # A pairing has two rows that tell of the noise, as a flat sensor's rises are all zero.
@@ -132,7 +145,8 @@ def _signed_height(corners: Complex) -> Array:
 
 def _undone(vectors: Array, candidates: Candidates) -> tuple[Complex, Array]:
     """By candidate and vector: its level part and its rise, with the mistake taken out."""
-    x, y, z = (candidates.corrections @ vectors.T).transpose(1, 0, 2)
+    rows = candidates.corrections.reshape(-1, 3)  # one product, and not one for each candidate
+    x, y, z = (rows @ vectors.T).reshape(-1, 3, len(vectors)).transpose(1, 0, 2)
     return x + 1j * y, z
 
 
@@ -144,7 +158,7 @@ def _sensor_motions(
     reach = round(abs(candidates.stamp_errors).max() * 1e9)
     samples = [odometry.at(first - reach), *odometry.samples(first - reach, last + reach)]
     times = [(each.stamp - first) / 1e9 for each in samples]
-    x, y, yaw = np.transpose([each.pose for each in samples])
+    x, y, yaw = map(np.array, zip(*(each.pose for each in samples), strict=True))
     shown = np.array((0.0, (last - first) / 1e9))[:, None] - candidates.stamp_errors
     places, headings = np.interp(shown, times, x + 1j * y), np.interp(shown, times, np.unwrap(yaw))
     shift = (places[1] - places[0]) * np.exp(-1j * headings[0]) * candidates.gains[:, 0]
