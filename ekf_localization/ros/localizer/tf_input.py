@@ -75,7 +75,10 @@ class TfInput:
 
     def _take(self, message: Any) -> None:
         self._duplicates.note_moving(message.transforms)
-        localizer = self._pipeline.localizer
+        localizer, world = self._pipeline.localizer, self._pipeline.frames.world
+        # Our own map→odom comes back with every pose, and the pipeline has no use for it.
+        if all(each.header.frame_id == world for each in message.transforms):
+            return
         before = localizer.newest_stamp
         estimate = self._pipeline.on_transforms(message, is_static=False)
         if localizer.newest_stamp != before:
