@@ -8,7 +8,7 @@ from typing import Any
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import LaserScan, PointCloud2
 from tf2_msgs.msg import TFMessage
 
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, LATCHED
@@ -22,6 +22,7 @@ class IdleNode(Node):
         self._poses = self.create_publisher(PoseWithCovarianceStamped, "pose", LATCHED)
         self._transforms = self.create_publisher(TFMessage, "/tf", 100)
         self.create_subscription(PointCloud2, "landmarks", lambda _: None, ANY_PUBLISHER)
+        self.create_subscription(LaserScan, "scan", lambda _: None, ANY_PUBLISHER)
         self.create_subscription(Odometry, "odom", self._answer, ANY_PUBLISHER)
 
     def finish(self) -> None:
