@@ -11,6 +11,7 @@ from ekf_localization.core.arrays import Points
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.estimate import Belief, Estimate
 from ekf_localization.core.filter.learnt import Learnt, describe
+from ekf_localization.core.filter.timing import stamp_error_of
 from ekf_localization.core.geometry import ORIGIN, Pose
 from ekf_localization.core.history.odometry_guard import OdometrySample, is_sane
 from ekf_localization.core.history.sequencer import Sequencer
@@ -218,6 +219,11 @@ class Localizer:
             self.reporter.drop("invalid", "dropped a scan: its mount is not finite")
         elif reading := ScanReading.of(points):
             self.add_readings(stamp, (reading,), mount, len(self.settings.detectors) + lidar)
+
+    def lidar_stamp_error(self, lidar: int) -> float:
+        """By how many seconds its stamps are late, as far as that has been learnt."""
+        trusted = self._sequencer.timeline and self._sequencer.timeline.state.trusted
+        return stamp_error_of(len(self.settings.detectors) + lidar, trusted) if trusted else 0.0
 
     def note_tag_axes(self, detector: str, axes: str) -> None:
         """Those that its messages were read with, so that a warning can name the right ones."""

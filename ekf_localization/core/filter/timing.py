@@ -32,16 +32,16 @@ class Timing:
 
 
 def shown_at(view: View, state: FilterState) -> int:
-    return view.stamp - view.delay - round(_stamp_error(view.sensor, state) * _SECOND)
+    return view.stamp - view.delay - round(stamp_error_of(view.sensor, state) * _SECOND)
 
 
-def _stamp_error(sensor: int, state: FilterState) -> float:
+def stamp_error_of(sensor: int, state: FilterState) -> float:
     place = state.layout.place(sensor, STAMP_ERROR)
     return 0.0 if place == ABSENT else state.mean.item(place)
 
 
 def timing_of(view: View, state: FilterState, odometry: DeadReckoning) -> Timing:
-    shown, late = shown_at(view, state), _stamp_error(view.sensor, state)
+    shown, late = shown_at(view, state), stamp_error_of(view.sensor, state)
     # Odometry after the view's stamp must not bear on it, or the order of arrival would matter.
     odometer = odometry.at(min(shown, view.stamp))
     mount, (forward, left, turn) = view.mount, odometer.velocity

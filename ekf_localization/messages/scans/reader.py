@@ -86,7 +86,8 @@ class ScanReader:
             stamp, scan = order.retime(stamp, scan)
         if sweep := _sweep_seconds(scan):
             start, end = sorted((stamp, stamp + round(sweep * 1e9)))
-            velocity = self.motion.velocity(start, end, mount)
+            late = round(self._localizer.lidar_stamp_error(lidar) * 1e9)
+            velocity = self.motion.velocity(start - late, end - late, mount)
             scan = dataclasses.replace(scan, velocity=velocity)
             self._learn_order(stamp, scan, lidar)
             # Points come out as of the first beam, but tell most about the middle one.

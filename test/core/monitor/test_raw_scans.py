@@ -10,7 +10,7 @@ from support.floors import FLAT, box, drive, grid_of, mirrored, scenario, second
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
 from ekf_localization.core.maps.landmark_map import Wall
 from ekf_localization.sim.events import OdometryEvent
-from ekf_localization.sim.scenario import Kidnapping, PeopleSpec, WheelSpin
+from ekf_localization.sim.scenario import Kidnapping, PeopleSpec, RobotSpec, WheelSpin
 
 
 def said(localizer):
@@ -89,6 +89,15 @@ def test_a_mistake_in_the_set_up_is_named(lidar, cause):
     world = scenario(lidar=lidar, waypoints=((5, 1.5), (5, 4.2), (1.5, 4.2)))
     trace, localizer = drive(world, 16)
     assert cause in said(localizer) and seconds_misled(trace) < 2
+
+
+def test_a_lidar_on_another_clock_is_de_skewed_by_the_motion_that_it_saw():
+    route = (5, 1.5), (5, 4.2), (1.5, 4.2), (1.5, 1.5)
+    world = scenario(lidar={"stamp_error": -0.8}, waypoints=route, robot=RobotSpec(turn_rate=2))
+    trace, localizer = drive(world, 28)
+    assert localizer.lidar_stamp_error(0) == pytest.approx(-0.8, abs=0.015)
+    # The pose lies between the two clocks, and its covariance reaches round each corner to both.
+    assert not seconds_misled(trace)
 
 
 def test_spinning_wheels_are_named_and_do_not_move_the_pose():
