@@ -19,10 +19,12 @@ from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, sight
 from ekf_localization.offline.survey.surveyor import Solution
 
 _DIGITS = 4  # a tenth of a millimetre
-_FEW_SIGHTINGS, _MANY_OUTLIERS = 8, 0.15
+_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.25
 _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
+_MOST_LISTED = 20
+_WIDE_SCALE_GAP = 0.04
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -31,7 +33,7 @@ class Surveyed:
     landmark: Landmark
     covariance: Array  # of (x, y)
     sightings: int
-    outliers: int
+    misfits: float  # a share of them
     residuals: Array  # of its range, or else its bearing, in sigmas
     known: Landmark | None  # what it is in the known map
     is_oriented_in_doubt: bool
@@ -47,6 +49,26 @@ class Surveyed:
         ours, known = self.landmark, self.known or self.landmark
         return math.hypot(ours.x - known.x, ours.y - known.y)
 
+    def doubt(self, usual_sigma: float) -> str | None:
+        ours, again = self.landmark, "needs another look"
+        if self.known is not None:
+            sigma = math.hypot(ours.sigma, self.known.sigma)
+            if self.shift < max(_MOVED_SIGMAS * sigma, 2 * _NOTICEABLE):
+                return None
+            return (
+                f"has moved by {self.shift:.2f} m, to ({ours.x:.3f}, {ours.y:.3f}); its known "
+                "place was kept, so take it out of the known map to survey it anew"
+            )
+        if self.sightings < _FEW_SIGHTINGS:
+            return f"{again}: it has only {self.sightings} sightings"
+        if self.misfits > _MANY_MISFITS:
+            return f"{again}: {self.misfits:.0%} of its sightings do not fit"
+        if ours.sigma > max(_VAGUE * usual_sigma, _NOTICEABLE):
+            return f"{again}, from closer by: its sigma is {ours.sigma:.2f} m"
+        if self.is_oriented_in_doubt:
+            return "got no orientation: look at it from another side"
+        return None
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -54,44 +76,45 @@ class Survey:
     surveyed: list[Surveyed]
     left_out: dict[str, str]  # by id, why
     path: Array
-    scale_sigma: float
+    scale_gap: float  # between the sensor's and the odometry's
     calibration: list[str]
 
+    def summary(self) -> Iterator[tuple[str, str]]:
+        sigmas = [each.landmark.sigma for each in self.surveyed]
+        if known := sum(each.known is not None for each in self.surveyed):
+            yield "surveyed", f"{len(sigmas) - known} new, and {known} of the known"
+        yield "sigma", f"median {np.median(sigmas):.3f} m, at most {max(sigmas):.3f} m"
+        for reason in dict.fromkeys(self.left_out.values()):
+            ids = [each for each, own in self.left_out.items() if own == reason]
+            more = f" and {len(ids) - _MOST_LISTED} more" * (len(ids) > _MOST_LISTED)
+            yield "left out", f"{', '.join(ids[:_MOST_LISTED])}{more}: {reason}"
+
     def doubts(self) -> Iterator[str]:
-        """About the landmarks that need another look."""
+        """About the map's scale, and the landmarks that need another look."""
+        if abs(self.scale_gap) > _WIDE_SCALE_GAP:
+            yield (
+                f"the sensor's distances are {self.scale_gap:+.0%} from the odometry's, so the "
+                "map's scale is a compromise: check one long distance with a tape"
+            )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
-            ours, known = each.landmark, each.known
-            if known is not None:
-                if each.shift > max(
-                    _MOVED_SIGMAS * math.hypot(ours.sigma, known.sigma), 2 * _NOTICEABLE
-                ):
-                    yield (
-                        f"{each.name} has moved by {each.shift:.2f} m, to ({ours.x:.3f}, {ours.y:.3f}); "
-                        "its known place was kept, so take it out of the known map to survey it anew"
-                    )
-            elif each.sightings < _FEW_SIGHTINGS:
-                yield f"{each.name} needs another look: it has only {each.sightings} sightings"
-            elif each.outliers > _MANY_OUTLIERS * each.sightings:
-                yield f"{each.name} needs another look: {each.outliers} of its {each.sightings} sightings do not fit"
-            elif ours.sigma > max(_VAGUE * usual, _NOTICEABLE):
-                yield f"{each.name} needs another look, from closer by: its sigma is {ours.sigma:.2f} m"
-            elif each.is_oriented_in_doubt:
-                yield f"{each.name} got no orientation: look at it from another side"
+            if doubt := each.doubt(float(usual)):
+                yield f"{each.name} {doubt}"
 
 
-def survey_of(solution: Solution, known: LandmarkMap, frame_id: str | None = None) -> Survey:
+def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     smoother, values, _, pairs = solution
     left_out = _left_out(solution)
     if not len(values.landmarks):
         reasons = Counter(left_out.values()).most_common(1) or [("no point stayed in one place", 0)]
         raise SurveyError(f"no landmark could be placed; mostly, {reasons[0][0]}")
     fits = fits_of(smoother, values)
-    covariances, scale_sigma = uncertainty.covariances(smoother, values, fits)
+    covariances = uncertainty.covariances(smoother, values, fits)
+    scale_gap = 0.0 if smoother.is_in_a_map else uncertainty.scale_gap(smoother, values)
     facings = smoother.readings.sensor_poses(
         values.poses[smoother.graph.keyframe_of], values.terms
     )[0][:, 2]
-    surveyed = []
+    surveyed, counts = [], smoother.graph.counts
     for place, own in enumerate(sightings_of(values)):
         inliers = own[fits.is_inlier[own]]
         used = inliers if len(inliers) else own
@@ -103,7 +126,7 @@ def survey_of(solution: Solution, known: LandmarkMap, frame_id: str | None = Non
                 landmark,
                 covariances[place],
                 len(own),
-                len(own) - len(inliers),
+                1 - counts[inliers].sum() / counts[own].sum(),
                 fits.residuals[own],
                 theirs,
                 in_doubt,
@@ -111,11 +134,9 @@ def survey_of(solution: Solution, known: LandmarkMap, frame_id: str | None = Non
         )
     surveyed.sort(key=lambda each: _order(each.landmark))
     landmarks = [*known.landmarks, *(each.landmark for each in surveyed if each.known is None)]
-    whole = LandmarkMap(
-        landmarks, walls=known.walls, frame_id=known.frame_id or frame_id, grid=known.grid
-    )
+    whole = LandmarkMap(landmarks, walls=known.walls, frame_id=known.frame_id, grid=known.grid)
     return Survey(
-        whole, surveyed, left_out, values.poses[:, :2], scale_sigma, list(_calibration(solution))
+        whole, surveyed, left_out, values.poses[:, :2], scale_gap, list(_calibration(solution))
     )
 
 
