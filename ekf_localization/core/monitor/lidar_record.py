@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ekf_localization.core.arrays import Points
-from ekf_localization.core.measurement.scan.registration import NOTHING
+from ekf_localization.core.measurement.scan.unmapped import Labelled
 
 _VOUCHES_FOR = 500_000_000  # nanoseconds: more than the slowest lidar's period
 
 
 class LidarRecord(NamedTuple):
-    unmapped: Points = NOTHING  # in the map: the points that are known not to be in it
+    scan: Labelled = Labelled()  # in odometry's frame, which no update moves
     # The last scan's stamp, if it fixed the whole pose and agreed with the prediction.
     confirmed_at: int | None = None
 

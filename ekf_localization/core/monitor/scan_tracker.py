@@ -20,7 +20,7 @@ from ekf_localization.core.association.verdict import (
 from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.state import FilterState
-from ekf_localization.core.geometry import Pose, between, wrap_angle
+from ekf_localization.core.geometry import Pose, between, compose, inverse, wrap_angle
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import Pairing, View
@@ -57,14 +57,16 @@ class ScanTracker:
     ) -> Tracked:
         assert state.track is not None
         others = dict(state.lidars)
-        unmapped = others.pop(view.sensor, LidarRecord()).unmapped
+        last = others.pop(view.sensor, LidarRecord()).scan
         is_vouched_for = any(each.vouches_at(view.stamp) for each in others.values())
         observation = self._filter.observation(state.track, view, odometry)
         prior = observation.prior
         expected = observation.sensor_belief(scan, prior.mean, prior.covariance)
         faults = [] if is_vouched_for else _faults(expected, state.trusted or state.track, prior)
-        found = register(self._field, scan.points, expected, faults, unmapped)
-        record, matched = LidarRecord(found.unmapped), found.matched
+        in_odom = compose(observation.timing.odometer.pose, observation.timing.mount)
+        last = last.placed(np.array(inverse(in_odom)))
+        found = register(self._field, scan.points, expected, faults, last)
+        record, matched = LidarRecord(found.labelled.placed(np.array(in_odom))), found.matched
         if matched is None:
             verdict = Verdict(scan, UNMAPPED if found.is_hidden else NO_MATCH)
             return Tracked(state.track, verdict, record, found.is_hidden or is_vouched_for)

@@ -1,16 +1,24 @@
 """Simulated drives with a lidar in a grid."""
 
 import dataclasses
+import itertools
 import math
 
 import numpy as np
 import pytest
 from support.floors import FLAT, box, drive, grid_of, mirrored, scenario, seconds_misled
+from support.scene import scan_from
 
+from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.geometry import ORIGIN, Pose, between, compose
-from ekf_localization.core.maps.landmark_map import Wall
+from ekf_localization.core.maps.distance_field import DistanceField
+from ekf_localization.core.maps.landmark_map import LandmarkMap, Wall
+from ekf_localization.core.maps.occupancy_grid import UNKNOWN
+from ekf_localization.core.measurement.scan.registration import register
+from ekf_localization.core.measurement.scan.unmapped import Labelled
+from ekf_localization.scan.thinning import thinned_points
 from ekf_localization.sim.events import OdometryEvent
-from ekf_localization.sim.scenario import Kidnapping, PeopleSpec, RobotSpec, WheelSpin
+from ekf_localization.sim.scenario import Kidnapping, OdometrySpec, PeopleSpec, RobotSpec, WheelSpin
 
 
 def said(localizer):
@@ -45,8 +53,10 @@ def test_a_shove_is_followed_without_a_search():
     assert trace.errors.max() > 0.3 and trace.errors[-1] < 0.03 and not trace.lost.any()
 
 
-def test_a_kidnapped_robot_owns_up_and_is_found():
-    trace, localizer = drive(scenario(kidnappings=(Kidnapping(4, Pose(7.5, 7, -1.5)),)), 8)
+@pytest.mark.parametrize("people", [0, 15])
+def test_a_kidnapped_robot_owns_up_and_is_found(people):
+    kidnappings = (Kidnapping(4, Pose(7.5, 7, -1.5)),)
+    trace, localizer = drive(scenario(kidnappings=kidnappings, people=PeopleSpec(people)), 8)
     assert localizer.counts["relocalized"] == 1 and trace.lost.any()
     assert seconds_misled(trace) < 1.5 and trace.errors[-1] < 0.03
 
@@ -68,13 +78,50 @@ def test_a_long_corridor_leaves_the_pose_vague_along_it():
     assert lengthwise > 0.35 and across < 0.05 and trace.score().coverage > 0.95
 
 
-def test_goods_that_hide_a_wall_are_not_taken_for_it():
-    hall = grid_of(26, 10, lambda x, y: box(x, y, 0.5, 0.5, 25.5, 9.5))
-    goods = Wall((5, 0.5), (5, 0.9)), Wall((5, 0.9), (25, 0.9))
-    route = {"start": Pose(2, 2.5, 0), "waypoints": ((24, 2.5),), "unmapped_walls": goods}
-    trace, localizer = drive(scenario(hall, lidar={"max_range": 3.5}, **route), 38)
-    assert localizer.counts["unmapped"] > 100 and not localizer.counts["no_match"]
+@pytest.mark.parametrize(
+    ("depth", "speed", "veer"),
+    [(0.4, 1.3, 0), (0.28, 1, 0), (0.4, 1, -0.012), (0.4, 1, 0.012)],
+    ids=["fast", "shallow", "drifting into the wall", "drifting away"],
+)
+def test_goods_that_hide_a_wall_are_not_taken_for_it(depth, speed, veer):
+    hall = grid_of(30, 10, lambda x, y: box(x, y, 0.5, 0.5, 29.5, 9.5))
+    corners = (5, 0.5), (5, 0.5 + depth), (22, 0.5 + depth), (22, 0.5)
+    world = scenario(
+        hall,
+        lidar={"max_range": 3.5, "beams": 360},
+        start=Pose(2, 2.5, 0),
+        waypoints=((28, 2.5),),
+        unmapped_walls=tuple(Wall(*ends) for ends in itertools.pairwise(corners)),
+        robot=RobotSpec(speed=speed, wheel_slip=0.004, side_slip=0.004),
+        odometry=OdometrySpec(rate=10, distance_error=0.02),
+    )
+    trace, localizer = drive(world, 23 / speed, edit=lambda events: list(veering(events, veer)))
+    assert localizer.counts["unmapped"] > 40 / speed and not localizer.counts["no_match"]
     assert not seconds_misled(trace) and not trace.lost.any()
+    # The wall beyond them is known again, though the pose has drifted.
+    assert abs(trace.poses[-1, 1] - trace.truth[-1, 1]) < 0.05
+
+
+def veering(events, turn_per_metre):
+    """From where no wall is in view, so that it is not learnt."""
+    told = last = ORIGIN
+    for event in events:
+        if isinstance(event, OdometryEvent):
+            (x, y, yaw), last = between(last, event.pose), event.pose
+            told = compose(told, (x, y, yaw + turn_per_metre * x * (event.truth.x > 8)))
+            event = event._replace(pose=told)
+        yield event
+
+
+def test_a_place_that_is_half_mapped_is_not_given_up_for_its_twin():
+    rooms = grid_of(9, 4, lambda x, y: box(x % 4, y, 0.5, 0.5, 3.5, 3.5) & (x < 8))
+    cells = rooms.cells.copy()
+    cells[30:, 80:] = UNKNOWN
+    field = DistanceField(dataclasses.replace(rooms, cells=cells))
+    points = thinned_points(scan_from((0, Pose(6, 1.2, 0)), world=LandmarkMap(grid=rooms)))
+    expected, if_backed_up = (Belief(Pose(x, 1.2, 0), pose_covariance(0.1, 0.05)) for x in (6, 2))
+    found = register(field, points, expected, [if_backed_up], Labelled())
+    assert found.matched.pose == pytest.approx(expected.pose, abs=0.03)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ _THROUGH_COST, _THROUGH_DOUBT = 2.0, 5.0
 # patches. It is even at half the scan, and no fit is taken as better than a few stray beams.
 _PATCHES_PER_POWER, _EVEN_MISFIT, _STRAY = 5.0, 0.5, 0.03
 # In metres, the gap that parts two things, and a person's width. People say little of the map.
-_GAP, _NARROW, _PASSING_EXCUSE = 0.25, 0.6, 0.75
+GAP, _NARROW, _PASSING_EXCUSE = 0.25, 0.6, 0.75
 # A beam is followed this many metres at most, and not to its end, where it may graze its own wall.
 _LONGEST_TRACE, _TRACED_SHARE = 15.0, 0.85
 _MOST_TRACED = 90  # beams: a bound on the work
@@ -72,6 +72,12 @@ def misses(field: DistanceField, points: Points, poses: Array) -> Array:
     return np.minimum(np.maximum(excess, 0.0), 1.0)
 
 
+def uncharted(field: DistanceField, points: Points, pose: Array) -> float:
+    """The share of the points that miss, and lie where the map does not know what is there."""
+    is_unknown = field.cells_at(placed(points, pose)) == UNKNOWN
+    return float((misses(field, points, pose) * is_unknown).mean())
+
+
 def patches_in(points: Points) -> int:
     return len(set(np.round(points / _PATCH).tolist()))
 
@@ -100,7 +106,7 @@ def _through(field: DistanceField, points: Points, pose: Array, missed: Array) -
 
 def _is_narrow(points: Points) -> Mask:
     """Lone points are no thing, as a far wall is seen as those."""
-    lasts = np.append(np.flatnonzero(abs(points[1:] - points[:-1]) > _GAP), len(points) - 1)
+    lasts = np.append(np.flatnonzero(abs(points[1:] - points[:-1]) > GAP), len(points) - 1)
     firsts = np.append(0, lasts[:-1] + 1)
     widths = abs(points[lasts] - points[firsts])
     counts = lasts + 1 - firsts

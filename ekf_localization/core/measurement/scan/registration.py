@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.arrays import Array, Mask, Points
+from ekf_localization.core.arrays import Points
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.measurement.scan import fit
-from ekf_localization.core.measurement.scan.fit import ScanFit, placed
+from ekf_localization.core.measurement.scan.fit import ScanFit
 from ekf_localization.core.measurement.scan.information import information_of
 from ekf_localization.core.measurement.scan.matcher import Match, best_match
 from ekf_localization.core.measurement.scan.reading import FEWEST_POINTS, ScanReading
+from ekf_localization.core.measurement.scan.unmapped import SIGMAS, Labelled, inherited, judged
 
-NOTHING: Points = np.zeros(0, dtype=complex)
 _GOOD_COST = 0.25  # three quarters of the points fit
 # Shares of a scan: what a crowd may hide, and what goes through glass, or doors that were shut.
 _MOST_MISSED, _USUAL_THROUGH, _MOST_THROUGH = 0.7, 0.1, 0.3
@@ -32,7 +32,7 @@ _VAGUEST = 1.0
 
 class Registration(NamedTuple):
     matched: ScanReading | None
-    unmapped: Points  # in the map: what the scan shows that is known not to be in it
+    labelled: Labelled
     is_sure: bool = False  # it fits well enough to overrule odometry
     is_hidden: bool = False  # all that it shows is known not to be in the map
 
@@ -42,29 +42,31 @@ def register(
     points: Points,
     expected: Belief,
     faults: Sequence[Belief],
-    unmapped: Points,
+    last: Labelled,
 ) -> Registration:
-    """`faults` say where the scanner is if odometry has lied, and `unmapped` is the last scan's.
+    """`faults` say where the scanner is if odometry has lied. `last` is in this scan's frame.
 
-    Goods along a wall would pass for that wall once the pose has grown vague. So what has been
-    seen to be unmapped stays left out, for as long as it stays in view.
+    What has been seen to be unmapped is left out, for as long as it stays in view.
     """
-    if np.linalg.eigvalsh(expected.covariance[:2, :2])[0] > _VAGUEST**2:
-        return Registration(None, NOTHING)
-    predicted = np.array(expected.pose)
-    is_new = ~_is_near(placed(points, predicted), unmapped, 2 * field.tolerance)
-    if not is_new.all() and is_refuted(fit.fit_at(field, points, predicted)):
-        is_new[:] = True
-    new, is_mostly_known = points[is_new], np.count_nonzero(is_new) < len(points) / 2
+    P = expected.covariance
+    if np.linalg.eigvalsh(P[:2, :2])[0] > _VAGUEST**2:
+        return Registration(None, Labelled())
+    scan = inherited(points, last, 2 * field.tolerance)
+    if scan.is_unmapped.any() and _is_refuted_throughout(field, points, expected):
+        scan = Labelled.afresh(points)
+    new = points[~scan.is_unmapped]
+    is_hidden = len(new) < len(points) / 2
     if len(new) >= FEWEST_POINTS:
         match, found = _matched(field, new, expected, faults)
         if is_plausible(found):
-            information = information_of(field, new, match, expected.covariance)
+            information = information_of(field, new, match, P)
+            W = information.root
+            scan = judged(field, scan, match.pose, np.linalg.solve(np.eye(3) + P @ W.T @ W, P))
             reading = ScanReading(points, match.pose, information)
-            return Registration(reading, _unmapped(field, points, match.pose), found.evidence > 0)
-    if is_mostly_known:
-        return Registration(None, _unmapped(field, points, predicted, ~is_new), is_hidden=True)
-    return Registration(None, placed(points[~is_new], predicted))
+            return Registration(reading, scan, found.evidence > 0)
+    if is_hidden:
+        scan = judged(field, scan, np.array(expected.pose), P)
+    return Registration(None, scan, is_hidden=is_hidden)
 
 
 def is_plausible(found: ScanFit) -> bool:
@@ -76,6 +78,16 @@ def is_refuted(found: ScanFit) -> bool:
     return found.through > _USUAL_THROUGH and found.evidence < 0
 
 
+def _is_refuted_throughout(field: DistanceField, points: Points, belief: Belief) -> bool:
+    """At its mean, and as far to each side as the position may be off."""
+    mean = np.array(belief.pose)
+    if not is_refuted(fit.fit_at(field, points, mean)):
+        return False
+    variances, axes = np.linalg.eigh(belief.covariance[:2, :2])
+    steps = np.pad((SIGMAS * np.sqrt(abs(variances)) * axes).T, ((0, 0), (0, 1)))
+    return all(is_refuted(fit.fit_at(field, points, mean + each)) for each in (*steps, *-steps))
+
+
 def _matched(
     field: DistanceField, points: Points, expected: Belief, faults: Sequence[Belief]
 ) -> tuple[Match, ScanFit]:
@@ -84,24 +96,13 @@ def _matched(
     if near_fit.cost <= _GOOD_COST or not faults:
         return near, near_fit
     others = (best_match(field, points, each) for each in faults)
-    judged = ((each, fit.fit_at(field, points, each.pose)) for each in others)
-    far, far_fit = min(judged, key=lambda each: each[1].cost)
-    lead = far_fit.log_likelihood - near_fit.log_likelihood + _LOG_ODOMETRY_FAULT
+    fits = ((each, fit.fit_at(field, points, each.pose)) for each in others)
+    far, far_fit = min(fits, key=lambda each: each[1].cost)
+    # A map says nothing of where its mapper never looked, so points there do not belie odometry.
+    charted = near_fit._replace(missed=near_fit.missed - fit.uncharted(field, points, near.pose))
+    lead = far_fit.log_likelihood - charted.log_likelihood + _LOG_ODOMETRY_FAULT
     has_won = lead > 0 and far_fit.evidence > 0
     # Any flat thing fits some wall, if it may be moved there.
     if has_won and (is_refuted(near_fit) or information_of(field, points, far).rank == 3):
         return far, far_fit
     return near, near_fit
-
-
-def _unmapped(
-    field: DistanceField, points: Points, pose: Array, is_known: Mask | bool = False
-) -> Points:
-    places = placed(points, pose)
-    is_clear = (field.nearest(places) > 2 * field.tolerance) & field.is_free(places)
-    return places[is_clear | is_known]
-
-
-def _is_near(places: Points, others: Points, distance: float) -> Mask:
-    gaps = places[:, None] - others
-    return np.asarray((gaps.real**2 + gaps.imag**2 < distance**2).any(axis=1))
