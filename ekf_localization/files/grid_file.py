@@ -20,6 +20,8 @@ from ekf_localization.scan.grid.walls import MIN_LENGTH_METRES
 _MODES = ("trinary", "scale", "raw")
 FINEST, COARSEST = 0.001, 10.0
 _SMALLEST_METRES = 0.5  # no robot with a lidar drives about in less
+# In cells. The distance field has a border, which would make a long thin grid many times larger.
+_LONGEST_SIDE = 100_000
 # Between an occupied cell and another kind. Thin walls every metre give 0.2 at 5 cm a cell.
 _MOST_EDGES_A_CELL, _FEW_EDGES = 0.3, 50_000
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp")
@@ -73,6 +75,9 @@ def map_of(grid: OccupancyGrid, path: Path, *, as_features: bool) -> LandmarkMap
         )
     if max(grid.cells.shape) * grid.resolution < _SMALLEST_METRES:
         raise _useless(grid, path, f"is {grid}, which is less than {_SMALLEST_METRES} m across")
+    if max(grid.cells.shape) > _LONGEST_SIDE:
+        cause = f"the grid is {grid}, and may have at most {_LONGEST_SIDE:,} cells a side"
+        raise Source(path, MapError).error(cause)
     return LandmarkMap(grid=grid)
 
 

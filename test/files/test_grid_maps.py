@@ -45,6 +45,7 @@ def test_a_named_grid_that_is_none_is_an_error(tmp_path, name, cause):
         (OccupancyGrid(np.full((40, 40), FREE, np.uint8), 0.05), "no occupied cell"),
         (OccupancyGrid(np.full((40, 40), OCCUPIED, np.uint8), 0.05), "no room for a robot"),
         (OccupancyGrid(FLAT.cells, 0.001), "240 x 180 cells of 0.001 m, which is less than"),
+        (OccupancyGrid(np.tile(FLAT.cells[50:51], 500), 0.05), "at most 100,000 cells a side"),
     ],
 )
 def test_a_grid_that_no_scan_could_match_is_refused(tmp_path, grid, cause):
