@@ -58,4 +58,4 @@ class MissingLandmarks(NamedTuple):
         """For the chance that the robot is still where it was last confirmed."""
         then = compose(pose, between(now.pose, (self.confirmed or now).pose))
         error = np.array((pose.x - then.x, pose.y - then.y, between(then, pose).yaw))
-        return _STUCK / (1 + self.episodes) * np.outer(error, error)
+        return np.asarray(_STUCK / (1 + self.episodes) * np.outer(error, error))

@@ -52,4 +52,4 @@ def after_view(
 def covariance(separation: Separation, pose: Pose) -> Array:
     x, y, yaw = compose(separation.undo, pose)
     error = np.array((pose.x - x, pose.y - y, wrap_angle(pose.yaw - yaw)))
-    return _FALSE * (np.outer(error, error) + separation.covariance)
+    return np.asarray(_FALSE * (np.outer(error, error) + separation.covariance))

@@ -25,7 +25,9 @@ from ekf_localization.offline.survey.result import Survey, survey_of
 from ekf_localization.offline.survey.surveyor import solve
 
 _READING = 0.3  # its share of the progress bar
-_UNREAD = ("invalid", "unknown_frame", "world_frame", "malformed_message", "odometry_invalid")
+# The counts that may explain a drive with nothing to survey.
+_UNREAD = ["invalid", "unknown_frame", "world_frame", "too_late", "ahead_of_odometry"]
+_UNREAD += ["before_odometry", "malformed_message", "odometry_invalid"]
 
 
 def survey(
@@ -66,6 +68,8 @@ def survey(
 def _solved(bag: Path, recorder: Recorder, on_progress: Callable[[float], None]) -> Survey:
     drive = recorder.longest_drive
     try:
+        for fault in recorder.set_up_faults:
+            raise SurveyError(fault)
         return survey_of(solve(drive, recorder.calibrated_settings, on_progress), drive.map)
     except SurveyError as error:
         causes = DETECTION_OUTCOMES | MESSAGE_FAULTS

@@ -19,7 +19,6 @@ _SHORTEST, _LONGEST = 2e9, 10e9  # between two sightings that are compared
 # An id drifts if its median squared gap is this many times the usual id's, and this large besides,
 # in units of the stated noise. That is wide, so a sound landmark's is well under one.
 _UNUSUAL, _LEAST = 4.0, 0.25
-_NEAR = 1.0  # in the same units
 
 
 def drifting_ids(smoother: Smoother, terms: Array, poses: Array | None = None) -> set[str]:
@@ -41,6 +40,7 @@ def drifting_ids(smoother: Smoother, terms: Array, poses: Array | None = None) -
         if (
             isinstance(reading, PointReading)
             and reading.id
+            and not each.is_lone
             and reading.range
             and reading.bearing is not None
         ):
@@ -52,19 +52,13 @@ def drifting_ids(smoother: Smoother, terms: Array, poses: Array | None = None) -
     drift = np.cumsum(np.vstack((np.zeros(3), smoother.motion.variances)), axis=0)
     gaps = {}
     for identity, own_rows in rows.items():
-        own = _corroborated(np.array(own_rows), drift)
+        own = np.array(own_rows)
         stamps = graph.stamps[own[:, 0].astype(np.intp)] - graph.stamps[0]
         later = np.searchsorted(stamps, stamps + _LONGEST) - 1
         if (is_pair := stamps[later] - stamps >= _SHORTEST).any():
             gaps[identity] = float(np.median(_squared_gaps(own, own[later], drift)[is_pair]))
     bound = max(_UNUSUAL * float(np.median([0.0, *gaps.values()])), _LEAST)
     return {identity for identity, gap in gaps.items() if gap > bound}
-
-
-def _corroborated(rows: Array, drift: Array) -> Array:
-    """Those near the one before or after. A lone stray is a misread id, and no drift."""
-    is_near = _squared_gaps(rows[:-1], rows[1:], drift) < _NEAR
-    return np.asarray(rows[np.append(is_near, False) | np.append(False, is_near)])
 
 
 def _squared_gaps(earlier: Array, later: Array, drift: Array) -> Array:

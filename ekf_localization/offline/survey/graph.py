@@ -15,7 +15,7 @@ from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.motion.registry import MOTION_MODELS
 from ekf_localization.core.settings.definitions import Settings
-from ekf_localization.offline.survey.recurrence import Recurrence
+from ekf_localization.offline.survey.recurrence import recurring
 from ekf_localization.offline.survey.sighting import Sighting, thinned
 
 UNUSED, MAPPED = -1, -2  # in place of a landmark: left out, or of a feature that is known
@@ -42,17 +42,18 @@ class Graph:
         self.odometers, self.odometry = odometers, DeadReckoning.of(self.model, odometers)
         within = (each for each in sightings if first <= each.stamp <= last)
         every = sorted(within, key=lambda each: each.stamp)
-        recurrence = Recurrence(every, self.odometry)
-        self.sightings = list(filter(recurrence.confirms, thinned(every, self.odometry)))
+        self.sightings = list(recurring(thinned(every, self.odometry), every, self.odometry))
         seen = {each.stamp for each in self.sightings}
         stamps = sorted({first, last, *seen, *self._between(np.array(sorted(seen)))})
         self.keyframes = [self.odometry.at(each) for each in stamps]
         self.stamps = np.array(stamps)
         self.keyframe_of = np.searchsorted(self.stamps, [each.stamp for each in self.sightings])
-        self.counts = np.array([each.stands_for for each in self.sightings])
+        self.is_lone = np.array([each.is_lone for each in self.sightings])
         models = dict.fromkeys((each.sensor, type(each.reading)) for each in self.sightings)
         self.layout = Layout(settings, tuple(models))
-        mounts = np.full(2 * len(settings.sensors), _MOUNT_SIGMA**2 * settings.calibrate)
+        self.is_in_a_map = any(each.is_mapped for each in self.sightings)
+        is_mount_free = settings.calibrate and not self.is_in_a_map
+        mounts = np.full(2 * len(settings.sensors), _MOUNT_SIGMA**2 * is_mount_free)
         self.term_variances = np.concatenate((self.layout.prior_variances, mounts, [0.0]))
         self.term_starts = np.pad(self.layout.start_values, (0, len(mounts) + 1))
 

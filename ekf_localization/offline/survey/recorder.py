@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from ekf_localization.core.association.verdict import GATHERED, Verdict
-from ekf_localization.core.estimate import TRACKING, Estimate
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.association.verdict import Verdict
+from ekf_localization.core.estimate import LOST, TRACKING, Estimate
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.measurement.reading import Reading, View
+from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.settings.definitions import Settings
@@ -26,12 +25,13 @@ class Drive:
     map: LandmarkMap
     odometers: list[Odometer] = field(default_factory=list)
     fixes: list[Estimate] = field(default_factory=list)  # the filter's poses while tracking
+    placed_until: int = 0  # the stamp of its last pose that was not lost
     restarts: list[int] = field(default_factory=list)  # when it was given a pose, or found one
     views: list[tuple[View, Sequence[Verdict]]] = field(default_factory=list)
 
 
 class Recorder(Localizer):
-    """With an empty map it only keeps the views, as there is nothing to match them with."""
+    """With an empty map it finds no pose, but still tests the set-up against the odometry."""
 
     def __init__(self, landmark_map: LandmarkMap, settings: Mapping[str, object] | None) -> None:
         super().__init__(landmark_map, settings)
@@ -45,8 +45,13 @@ class Recorder(Localizer):
         return max(self.drives, key=lambda each: len(each.odometers))
 
     @property
+    def set_up_faults(self) -> list[str]:
+        """Why sensors are excluded."""
+        return list(self._sequencer.diagnoser.excluded.values())
+
+    @property
     def calibrated_settings(self) -> Settings:
-        """With the filter's terms, as no descent would find a mount that faces backwards."""
+        """With the filter's terms, as no descent would find a mount that is turned far round."""
         terms = (each for each in self.learnt if "calibration." in each.name)
         return parse_settings(self._given | {each.name: each.value for each in terms})
 
@@ -64,18 +69,10 @@ class Recorder(Localizer):
         if timeline.state.times_found != self._times_found:
             self._times_found = timeline.state.times_found
             drive.restarts.append(stamp)
-        if estimate is not None and estimate.status == TRACKING:
-            drive.fixes.append(estimate)
+        if estimate is not None and estimate.status != LOST:
+            drive.placed_until = stamp
+            drive.fixes += [estimate] * (estimate.status == TRACKING)
         return estimate
-
-    def add_readings(
-        self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
-    ) -> None:
-        if not self.landmark_map.is_empty:
-            super().add_readings(stamp, readings, mount, sensor)
-        elif readings:
-            verdicts = [Verdict(each, GATHERED) for each in readings]
-            self.drives[-1].views.append((View(int(stamp), sensor, mount, readings), verdicts))
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
         super().set_pose(pose, covariance)

@@ -15,16 +15,17 @@ from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.terms import RANGE_ERROR
 from ekf_localization.offline.survey import tag_poses, uncertainty
-from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, sightings_of
+from ekf_localization.offline.survey.graph import MAPPED, UNUSED
+from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, misfits, sightings_of
 from ekf_localization.offline.survey.surveyor import Solution
 
 _DIGITS = 4  # a tenth of a millimetre
-_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.25
+_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.15
 _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
 _MOST_LISTED = 20
-_WIDE_SCALE_GAP = 0.04
+_WIDE_SCALE_GAP, _MANY_STRAYS = 0.04, 0.3
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -78,6 +79,7 @@ class Survey:
     path: Array
     scale_gap: float  # between the sensor's and the odometry's
     calibration: list[str]
+    strays: float  # the share of the points without an id that belong to no landmark
 
     def summary(self) -> Iterator[tuple[str, str]]:
         sigmas = [each.landmark.sigma for each in self.surveyed]
@@ -95,6 +97,11 @@ class Survey:
             yield (
                 f"the sensor's distances are {self.scale_gap:+.0%} from the odometry's, so the "
                 "map's scale is a compromise: check one long distance with a tape"
+            )
+        if self.strays > _MANY_STRAYS:
+            yield (
+                f"{self.strays:.0%} of the points seen did not stay in one place, and may have bent "
+                "the map; survey when fewer people are about"
             )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
@@ -114,7 +121,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     facings = smoother.readings.sensor_poses(
         values.poses[smoother.graph.keyframe_of], values.terms
     )[0][:, 2]
-    surveyed, counts = [], smoother.graph.counts
+    surveyed = []
     for place, own in enumerate(sightings_of(values)):
         inliers = own[fits.is_inlier[own]]
         used = inliers if len(inliers) else own
@@ -126,7 +133,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
                 landmark,
                 covariances[place],
                 len(own),
-                1 - counts[inliers].sum() / counts[own].sum(),
+                misfits(smoother.graph, fits.is_inlier, own),
                 fits.residuals[own],
                 theirs,
                 in_doubt,
@@ -136,7 +143,13 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     landmarks = [*known.landmarks, *(each.landmark for each in surveyed if each.known is None)]
     whole = LandmarkMap(landmarks, walls=known.walls, frame_id=known.frame_id, grid=known.grid)
     return Survey(
-        whole, surveyed, left_out, values.poses[:, :2], scale_gap, list(_calibration(solution))
+        whole,
+        surveyed,
+        left_out,
+        values.poses[:, :2],
+        scale_gap,
+        list(_calibration(solution)),
+        _strays(solution),
     )
 
 
@@ -187,6 +200,12 @@ def _left_out(solution: Solution) -> dict[str, str]:
     return dict(
         sorted((unplaced | solution.left_out).items(), key=lambda each: (len(each[0]), each[0]))
     )
+
+
+def _strays(solution: Solution) -> float:
+    is_bare = np.array([each.reading.id is None for each in solution.smoother.graph.sightings])
+    assignment = solution.values.assignment
+    return float((is_bare & (assignment == UNUSED)).sum() / (assignment != MAPPED).sum())
 
 
 def _order(landmark: Landmark) -> tuple[int, str, float]:

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.measurement.point import PointReading
-from ekf_localization.offline.survey.graph import UNUSED, Values
+from ekf_localization.offline.survey.graph import UNUSED, Graph, Values
 from ekf_localization.offline.survey.smoother import Smoother
 
 MOVES, TOO_SELDOM = "it moves, or is a misread id", "it was seen too seldom"
@@ -52,6 +52,13 @@ def sightings_of(values: Values) -> list[Indices]:
     return np.split(order, firsts)[1:]
 
 
+def misfits(graph: Graph, is_inlier: Mask, own: Indices) -> float:
+    """Their share of a landmark's sightings. Lone ones are no sign of a move, unless all are."""
+    judged = own[is_inlier[own] | ~graph.is_lone[own]]
+    judged = judged if (~graph.is_lone[own]).sum() >= _FEWEST_SIGHTINGS else own
+    return float((~is_inlier[judged]).sum() / (len(judged) + 1))
+
+
 class Screening:
     def __init__(self, smoother: Smoother) -> None:
         self._smoother, self._graph = smoother, smoother.graph
@@ -61,8 +68,7 @@ class Screening:
         """One at a time, worst first: each bends the drive, and makes sound ones look suspect."""
         while len(values.landmarks):
             is_inlier, groups = fits_of(self._smoother, values).is_inlier, sightings_of(values)
-            counts = self._graph.counts  # since thinning keeps every misread id, and few others
-            outliers = [counts[own] @ ~is_inlier[own] / (counts[own].sum() + 1) for own in groups]
+            outliers = [misfits(self._graph, is_inlier, own) for own in groups]
             if outliers[worst := int(np.argmax(outliers))] < _MOST_OUTLIERS:
                 break
             values = self._without(values, {worst: MOVES})
@@ -120,8 +126,9 @@ class Screening:
 
     def _reach(self, own: Indices) -> float:
         readings = (self._graph.sightings[each].reading for each in own)
-        variances = [each.place_variance for each in readings if isinstance(each, PointReading)]
-        return _SAME_PLACE * math.sqrt(np.median(variances))
+        points = [each for each in readings if isinstance(each, PointReading)]
+        reaches = [_SAME_PLACE * math.sqrt(x.place_variance) + (x.radius or 0.0) for x in points]
+        return float(np.median(reaches))
 
     def _id(self, own: Indices) -> str | None:
         return self._graph.sightings[own[0]].reading.id if len(own) else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -26,7 +25,7 @@ class Sighting(NamedTuple):
     is_mapped: bool = False
     feature: Landmark | Wall | None = None  # if it is mapped, and its model needs one
     is_confirmed: bool = False  # whether the filter accepted it
-    stands_for: int = 1  # so many of its id, once they are thinned
+    is_lone: bool = False  # missing from the neighbouring views, as a misread id is
 
     @classmethod
     def of(cls, view: View, reading: Reading) -> Sighting:
@@ -36,7 +35,6 @@ class Sighting(NamedTuple):
 def thinned(sightings: Sequence[Sighting], odometry: DeadReckoning) -> Iterator[Sighting]:
     """A view that is due is taken whole. Of the others, ids that those have missed."""
     last: dict[Hashable, Odometer] = {}
-    passed_over: Counter[Hashable] = Counter()
     for stamp, group in groupby(sightings, lambda each: each.stamp):
         now = odometry.at(stamp)
         for each in group:
@@ -44,10 +42,9 @@ def thinned(sightings: Sequence[Sighting], odometry: DeadReckoning) -> Iterator[
             if _is_due(last.get(view), now, _SPACING):
                 last[view] = now
             elif not _is_due(last.get(own), now, 2 * _SPACING):
-                passed_over[own] += each.reading.id is not None
                 continue
             last[own] = now
-            yield each._replace(stands_for=1 + passed_over.pop(own, 0))
+            yield each
 
 
 def _is_due(then: Odometer | None, now: Odometer, spacing: int) -> bool:

@@ -41,7 +41,7 @@ class Smoother:
         self.scales: dict[Hashable, Array] = {}  # by kind, each row's sigma over the stated one
         self.anchors: Anchors | None = None
         self.pose_priors: dict[int, Belief] = {}  # by keyframe
-        self.is_in_a_map = any(each.is_mapped for each in graph.sightings)
+        self.is_in_a_map = graph.is_in_a_map
 
     def solved(self, values: Values, iterations: int, width: float = WIDTH) -> Values:
         """A step that turns a long stretch raises the cost, which the next ones lower again.

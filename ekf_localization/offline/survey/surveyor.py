@@ -37,7 +37,7 @@ def solve(drive: Drive, settings: Settings, on_progress: Callable[[float], None]
     if len(drive.odometers) < 2:
         raise SurveyError("there is no odometry to join the detections by")
     graph = Graph(drive.odometers, _sightings(drive), settings)
-    _refuse_unusable(graph, drive)
+    _refuse_unusable(graph)
     smoother, fixes = Smoother(graph), graph.at_keyframes(drive.fixes)
     screening, guides = Screening(smoother), fixes if smoother.is_in_a_map else {}
     # The first pass is for the calibration, with which the second sees far better what moves.
@@ -76,7 +76,7 @@ def _one_pass(
     values = smoother.solved(values, ITERATIONS // 2, WIDE)
     for _ in range(2):
         values = smoother.solved(screening.without_doubles(values), ITERATIONS)
-        values = screening.without_movers(values)
+        values = screening.without_unproven(screening.without_movers(values))
         smoother.learn_noise(values)
     return values
 
@@ -100,12 +100,8 @@ def _sightings(drive: Drive) -> Iterator[Sighting]:
                 yield sighting._replace(is_mapped=True, feature=feature)
 
 
-def _refuse_unusable(graph: Graph, drive: Drive) -> None:
+def _refuse_unusable(graph: Graph) -> None:
     points = [each.reading for each in graph.sightings if isinstance(each.reading, PointReading)]
-    if not points and any(
-        isinstance(each, PointReading) for view, _ in drive.views for each in view.readings
-    ):
-        raise SurveyError("no detection is stamped within the odometry's time; give both one clock")
     if not points:
         raise SurveyError("no landmark was detected")
     if all(each.id is None and None in (each.range, each.bearing) for each in points):

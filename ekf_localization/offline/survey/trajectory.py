@@ -21,7 +21,7 @@ _CARRIED_VARIANCE = 1e4  # of a step over which the robot may have been put anyw
 
 
 def smoothed(drive: Drive, settings: Settings) -> Iterator[tuple[int, Pose]]:
-    """At each odometry stamp, also before the filter's first pose. Nothing if it never tracked."""
+    """At each odometry stamp, from before the filter's first pose until it is lost for good."""
     if len(drive.odometers) < 2:
         return
     graph = Graph(drive.odometers, _sightings(drive), settings)
@@ -40,7 +40,7 @@ def smoothed(drive: Drive, settings: Settings) -> Iterator[tuple[int, Pose]]:
     for _ in range(2):
         smoother.learn_noise(values)
         values = smoother.solved(values, ITERATIONS)
-    yield from _at_odometry(graph, values, cuts)
+    yield from (each for each in _at_odometry(graph, values, cuts) if each[0] <= drive.placed_until)
 
 
 def _sightings(drive: Drive) -> Iterator[Sighting]:
@@ -82,13 +82,17 @@ def _at_odometry(graph: Graph, values: Values, cuts: list[int]) -> Iterator[tupl
     """From both neighbouring keyframes by odometry, each weighing the more the nearer it is."""
     poses, crab = values.poses.tolist(), values.terms.item(graph.layout.crab)
     stamps = [each.stamp for each in graph.odometers]
-    steps = np.clip(np.searchsorted(graph.stamps, stamps, "right") - 1, 0, len(poses) - 2)
-    for now, step in zip(graph.odometers, steps.tolist(), strict=True):
-        first, last = graph.keyframes[step], graph.keyframes[step + 1]
+    # Half-way between the odometry's clock and the nearest sensor's, like the filter's poses.
+    errors = (values.terms.item(each.stamp_error) for each in graph.layout.blocks.values())
+    half = round(min(errors, key=abs, default=0.0) * 1e9 / 2)
+    instants = np.clip(np.array(stamps) - half, stamps[0], stamps[-1])
+    steps = np.clip(np.searchsorted(graph.stamps, instants, "right") - 1, 0, len(poses) - 2)
+    for stamp, instant, step in zip(stamps, instants.tolist(), steps.tolist(), strict=True):
+        now, (first, last) = graph.odometry.at(instant), graph.keyframes[step : step + 2]
         (x, y, yaw), back = (
             compose(poses[n], between(graph.keyframes[n].pose, now.pose)) for n in (step, step + 1)
         )
         share = (now.stamp - first.stamp) / (last.stamp - first.stamp)
         share = round(share) if step in cuts else share
         yaw = wrap_angle(yaw + share * wrap_angle(back.yaw - yaw) - crab)
-        yield now.stamp, Pose(x + share * (back.x - x), y + share * (back.y - y), yaw)
+        yield stamp, Pose(x + share * (back.x - x), y + share * (back.y - y), yaw)

@@ -58,8 +58,10 @@ def _of(reading: Reading, landmark_map: LandmarkMap) -> Iterator[_Feature]:
             centre, across = (start + end) / 2, (start - end) * 1j / abs(end - start)
             place, normal = (centre.real, centre.imag, 0.0), (across.real, across.imag, 0.0)
             yield _Feature(place, normal, (_STRAIGHT / 2) ** 2, abs(end - start), ANONYMOUS)
-    elif isinstance(reading, PointReading) and not landmark_map.excludes(reading.id):
-        if reading.range is None or reading.bearing is None:
+    elif isinstance(reading, PointReading):
+        # A survey has no map yet, so any id may be a landmark's.
+        is_foreign = landmark_map.excludes(reading.id) and not landmark_map.is_empty
+        if is_foreign or reading.range is None or reading.bearing is None:
             return
         named = [] if reading.id is None else landmark_map.indices_with_id(reading.id)
         level = cmath.rect(reading.range, reading.bearing)
