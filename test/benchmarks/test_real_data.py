@@ -7,7 +7,7 @@ import pytest
 pytest.importorskip("rosbags")
 pytest.importorskip("scipy")
 
-from benchmarks import lidar
+from benchmarks import lidar, survey
 from benchmarks.convert import write_run
 from benchmarks.datasets import mrclam, woods
 from benchmarks.harness import localize
@@ -36,3 +36,9 @@ def test_a_lidar_follows_the_intel_lab_in_a_map_from_its_grid(datasets):
     trace, _ = localize(lidar.intel_run(datasets, first=0))
     assert trace.score().estimate.median < 0.10
     assert (trace.errors < 0.5).mean() > 0.95
+
+
+def test_a_survey_finds_every_landmark_and_none_of_the_other_robots(datasets):
+    run = mrclam.load(datasets / "mrclam/dataset6/Robot1_Odometry.dat")
+    score = survey.score(survey.surveyed(run), run)
+    assert (score.missing, score.false) == (0, 0) and score.rmse < 0.065

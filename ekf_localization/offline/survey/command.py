@@ -7,7 +7,9 @@ import shutil
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from ekf_localization.core.association.verdict import GATHERED, UNKNOWN_ID
 from ekf_localization.core.errors import SurveyError
+from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
 from ekf_localization.core.settings.parser import parse_settings
@@ -56,7 +58,9 @@ def survey(
         notices.warn(reader.warnings)
         if len(recorder.drives) > 1:
             notices.warn(["time jumps in this recording, so only its longest stretch is surveyed"])
-        found = _solved(bag, recorder, lambda share: on_progress(_READING + (1 - _READING) * share))
+        found = _solved(
+            reader, recorder, values, lambda x: on_progress(_READING + (1 - _READING) * x)
+        )
         write_map(folder / out.name, found.map)
         kept = _back_up(folder, out.parent)
         report = f"{out.stem}_survey.html"
@@ -65,17 +69,38 @@ def survey(
     return found, [("map", out), ("report", out.with_name(report)), *(("old map", x) for x in kept)]
 
 
-def _solved(bag: Path, recorder: Recorder, on_progress: Callable[[float], None]) -> Survey:
-    drive = recorder.longest_drive
+def _solved(
+    reader: BagReader,
+    recorder: Recorder,
+    values: Mapping[str, object],
+    on_progress: Callable[[float], None],
+) -> Survey:
+    drive, refusal = recorder.longest_drive, f"{reader.path}: gives no map"
     try:
-        for fault in recorder.set_up_faults:
-            raise SurveyError(fault)
-        return survey_of(solve(drive, recorder.calibrated_settings, on_progress), drive.map)
+        found = survey_of(solve(drive, recorder.calibrated_settings, on_progress), drive.map)
     except SurveyError as error:
-        causes = DETECTION_OUTCOMES | MESSAGE_FAULTS
-        count, name = max((recorder.counts.get(each, 0), each) for each in _UNREAD)
-        dropped = f"; {count} dropped: {causes[name]}" if count else ""
-        raise SurveyError(f"{bag}: gives no map: {error}{dropped}") from None
+        raise SurveyError(f"{refusal}: {_cause(reader, values) or error}") from None
+    if found.is_suspect and (cause := _cause(reader, values)):
+        raise SurveyError(f"{refusal}: {cause}")
+    return found
+
+
+def _cause(reader: BagReader, values: Mapping[str, object]) -> str | None:
+    """What a localizer with no map finds wrong: a sensor's set-up, or that it can use nothing.
+
+    It is asked only about a survey that looks wrong, since things that move can mislead it.
+    """
+    localizer = Localizer(LandmarkMap(), values)
+    pipeline = Pipeline(localizer)
+    list(Player(reader, choose_inputs(reader, pipeline, None), pipeline).play(None))
+    reason = localizer.waiting_for
+    if reason and any(each.startswith(reason) for each in localizer.reporter.diagnoses.values()):
+        return reason
+    counts = localizer.reporter.counts
+    count, name = max((counts[each], each) for each in _UNREAD)
+    if count <= sum(counts[each] for each in (GATHERED, UNKNOWN_ID)):
+        return None
+    return f"{count} dropped: {(DETECTION_OUTCOMES | MESSAGE_FAULTS)[name]}"
 
 
 def _back_up(staged: Path, folder: Path) -> list[Path]:

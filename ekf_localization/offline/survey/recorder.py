@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from ekf_localization.core.association.verdict import Verdict
+from ekf_localization.core.association.verdict import GATHERED, Verdict
 from ekf_localization.core.estimate import LOST, TRACKING, Estimate
+from ekf_localization.core.geometry import Pose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.measurement.reading import View
+from ekf_localization.core.measurement.reading import Reading, View
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.settings.definitions import Settings
@@ -31,7 +32,7 @@ class Drive:
 
 
 class Recorder(Localizer):
-    """With an empty map it finds no pose, but still tests the set-up against the odometry."""
+    """With an empty map it only keeps the views, as there is nothing to match them with."""
 
     def __init__(self, landmark_map: LandmarkMap, settings: Mapping[str, object] | None) -> None:
         super().__init__(landmark_map, settings)
@@ -43,11 +44,6 @@ class Recorder(Localizer):
     @property
     def longest_drive(self) -> Drive:
         return max(self.drives, key=lambda each: len(each.odometers))
-
-    @property
-    def set_up_faults(self) -> list[str]:
-        """Why sensors are excluded."""
-        return list(self._sequencer.diagnoser.excluded.values())
 
     @property
     def calibrated_settings(self) -> Settings:
@@ -73,6 +69,15 @@ class Recorder(Localizer):
             drive.placed_until = stamp
             drive.fixes += [estimate] * (estimate.status == TRACKING)
         return estimate
+
+    def add_readings(
+        self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
+    ) -> None:
+        if not self.landmark_map.is_empty:
+            super().add_readings(stamp, readings, mount, sensor)
+        elif readings:
+            verdicts = [Verdict(each, GATHERED) for each in readings]
+            self.drives[-1].views.append((View(int(stamp), sensor, mount, readings), verdicts))
 
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
         super().set_pose(pose, covariance)

@@ -24,7 +24,7 @@ def recurring(
 ) -> Iterator[Sighting]:
     """A point without an id must recur in half of them. One with an id is only marked if in none.
 
-    Both arguments are in the order of their stamps. A slow sensor has no such views, and is believed.
+    Both are in the order of their stamps. A slow sensor has no such views, and is believed.
     """
     views: dict[int, dict[int, list[Sighting]]] = defaultdict(lambda: defaultdict(list))
     for each in filter(_has_place, every):

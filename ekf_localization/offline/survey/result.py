@@ -15,8 +15,14 @@ from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.terms import RANGE_ERROR
 from ekf_localization.offline.survey import tag_poses, uncertainty
-from ekf_localization.offline.survey.graph import MAPPED, UNUSED
-from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, misfits, sightings_of
+from ekf_localization.offline.survey.graph import MAPPED
+from ekf_localization.offline.survey.screening import (
+    TOO_SELDOM,
+    Fits,
+    fits_of,
+    misfits,
+    sightings_of,
+)
 from ekf_localization.offline.survey.surveyor import Solution
 
 _DIGITS = 4  # a tenth of a millimetre
@@ -25,7 +31,8 @@ _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
 _MOST_LISTED = 20
-_WIDE_SCALE_GAP, _MANY_STRAYS = 0.04, 0.3
+_WIDE_SCALE_GAP, _MOST_UNEXPLAINED = 0.04, 0.5
+_GROSS_SCALE_GAP, _ABSURD_SCALE_GAP = 0.15, 0.3  # three and six sigmas of the odometry's prior
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -79,7 +86,12 @@ class Survey:
     path: Array
     scale_gap: float  # between the sensor's and the odometry's
     calibration: list[str]
-    strays: float  # the share of the points without an id that belong to no landmark
+    unexplained: float  # the share of the sightings that fit no landmark
+
+    @property
+    def is_suspect(self) -> bool:
+        """Whether a sensor may be set up wrongly."""
+        return self.unexplained > _MOST_UNEXPLAINED or abs(self.scale_gap) > _GROSS_SCALE_GAP
 
     def summary(self) -> Iterator[tuple[str, str]]:
         sigmas = [each.landmark.sigma for each in self.surveyed]
@@ -98,10 +110,10 @@ class Survey:
                 f"the sensor's distances are {self.scale_gap:+.0%} from the odometry's, so the "
                 "map's scale is a compromise: check one long distance with a tape"
             )
-        if self.strays > _MANY_STRAYS:
+        if self.unexplained > _MOST_UNEXPLAINED:
             yield (
-                f"{self.strays:.0%} of the points seen did not stay in one place, and may have bent "
-                "the map; survey when fewer people are about"
+                f"{self.unexplained:.0%} of the sightings fit no landmark, and may have bent the "
+                "map; survey when less is moving about"
             )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
@@ -118,6 +130,11 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     fits = fits_of(smoother, values)
     covariances = uncertainty.covariances(smoother, values, fits)
     scale_gap = 0.0 if smoother.is_in_a_map else uncertainty.scale_gap(smoother, values)
+    if abs(scale_gap) > _ABSURD_SCALE_GAP:
+        raise SurveyError(
+            f"the sensor's distances are {scale_gap:+.0%} from the odometry's; check the tag size "
+            "that the detector is given, and the wheel radius"
+        )
     facings = smoother.readings.sensor_poses(
         values.poses[smoother.graph.keyframe_of], values.terms
     )[0][:, 2]
@@ -149,7 +166,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
         values.poses[:, :2],
         scale_gap,
         list(_calibration(solution)),
-        _strays(solution),
+        _unexplained(solution, fits),
     )
 
 
@@ -202,10 +219,9 @@ def _left_out(solution: Solution) -> dict[str, str]:
     )
 
 
-def _strays(solution: Solution) -> float:
-    is_bare = np.array([each.reading.id is None for each in solution.smoother.graph.sightings])
-    assignment = solution.values.assignment
-    return float((is_bare & (assignment == UNUSED)).sum() / (assignment != MAPPED).sum())
+def _unexplained(solution: Solution, fits: Fits) -> float:
+    judged = (solution.values.assignment != MAPPED) & ~solution.smoother.graph.is_lone
+    return float((judged & ~fits.is_inlier).sum() / max(judged.sum(), 1))
 
 
 def _order(landmark: Landmark) -> tuple[int, str, float]:

@@ -92,11 +92,12 @@ def test_an_existing_map_is_kept_beside_the_new_one_even_if_it_is_the_known_one(
         ({"max_range": 0.31, "false_detections": 1, "ids": False}, "gives no map"),
         ({"yaw_error": 3.1416}, "faces backwards"),
         ({"kind": "camera", "optical_axes": True}, "optical"),
+        ({"kind": "camera", "range_error": 0.5}, "size"),
         ({"rate": 0}, "has no detections"),
     ],
 )
 def test_a_drive_that_gives_no_map_gets_the_cause_and_no_file(tmp_path, capsys, sensor, cause):
-    drive = Drive(tmp_path, sensor=sensor, duration=5)
+    drive = Drive(tmp_path, sensor=sensor, duration=12)
     drive.record()
     drive.out.write_text("mine")
     before = sorted(tmp_path.iterdir())
