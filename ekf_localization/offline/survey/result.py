@@ -15,16 +15,24 @@ from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.terms import RANGE_ERROR
 from ekf_localization.offline.survey import tag_poses, uncertainty
-from ekf_localization.offline.survey.screening import TOO_SELDOM, fits_of, sightings_of
+from ekf_localization.offline.survey.graph import MAPPED
+from ekf_localization.offline.survey.screening import (
+    TOO_SELDOM,
+    Fits,
+    fits_of,
+    misfits,
+    sightings_of,
+)
 from ekf_localization.offline.survey.surveyor import Solution
 
 _DIGITS = 4  # a tenth of a millimetre
-_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.25
+_FEW_SIGHTINGS, _MANY_MISFITS = 8, 0.15
 _VAGUE = 3.0  # times the usual sigma
 _NOTICEABLE = 0.05  # metres: no smaller sigma is called vague, nor shift a move
 _MOVED_SIGMAS = 4.0
 _MOST_LISTED = 20
-_WIDE_SCALE_GAP = 0.04
+_WIDE_SCALE_GAP, _MOST_UNEXPLAINED = 0.04, 0.5
+_GROSS_SCALE_GAP, _ABSURD_SCALE_GAP = 0.15, 0.3  # three and six sigmas of the odometry's prior
 _UNDETERMINED = "the drive does not fix its place: drive a loop near it, not a straight line"
 
 
@@ -78,6 +86,12 @@ class Survey:
     path: Array
     scale_gap: float  # between the sensor's and the odometry's
     calibration: list[str]
+    unexplained: float  # the share of the sightings that fit no landmark
+
+    @property
+    def is_suspect(self) -> bool:
+        """Whether a sensor may be set up wrongly."""
+        return self.unexplained > _MOST_UNEXPLAINED or abs(self.scale_gap) > _GROSS_SCALE_GAP
 
     def summary(self) -> Iterator[tuple[str, str]]:
         sigmas = [each.landmark.sigma for each in self.surveyed]
@@ -96,6 +110,11 @@ class Survey:
                 f"the sensor's distances are {self.scale_gap:+.0%} from the odometry's, so the "
                 "map's scale is a compromise: check one long distance with a tape"
             )
+        if self.unexplained > _MOST_UNEXPLAINED:
+            yield (
+                f"{self.unexplained:.0%} of the sightings fit no landmark, and may have bent the "
+                "map; survey when less is moving about"
+            )
         usual = np.median([each.landmark.sigma for each in self.surveyed])
         for each in self.surveyed:
             if doubt := each.doubt(float(usual)):
@@ -111,10 +130,15 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     fits = fits_of(smoother, values)
     covariances = uncertainty.covariances(smoother, values, fits)
     scale_gap = 0.0 if smoother.is_in_a_map else uncertainty.scale_gap(smoother, values)
+    if abs(scale_gap) > _ABSURD_SCALE_GAP:
+        raise SurveyError(
+            f"the sensor's distances are {scale_gap:+.0%} from the odometry's; check the tag size "
+            "that the detector is given, and the wheel radius"
+        )
     facings = smoother.readings.sensor_poses(
         values.poses[smoother.graph.keyframe_of], values.terms
     )[0][:, 2]
-    surveyed, counts = [], smoother.graph.counts
+    surveyed = []
     for place, own in enumerate(sightings_of(values)):
         inliers = own[fits.is_inlier[own]]
         used = inliers if len(inliers) else own
@@ -126,7 +150,7 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
                 landmark,
                 covariances[place],
                 len(own),
-                1 - counts[inliers].sum() / counts[own].sum(),
+                misfits(smoother.graph, fits.is_inlier, own),
                 fits.residuals[own],
                 theirs,
                 in_doubt,
@@ -136,7 +160,13 @@ def survey_of(solution: Solution, known: LandmarkMap) -> Survey:
     landmarks = [*known.landmarks, *(each.landmark for each in surveyed if each.known is None)]
     whole = LandmarkMap(landmarks, walls=known.walls, frame_id=known.frame_id, grid=known.grid)
     return Survey(
-        whole, surveyed, left_out, values.poses[:, :2], scale_gap, list(_calibration(solution))
+        whole,
+        surveyed,
+        left_out,
+        values.poses[:, :2],
+        scale_gap,
+        list(_calibration(solution)),
+        _unexplained(solution, fits),
     )
 
 
@@ -187,6 +217,11 @@ def _left_out(solution: Solution) -> dict[str, str]:
     return dict(
         sorted((unplaced | solution.left_out).items(), key=lambda each: (len(each[0]), each[0]))
     )
+
+
+def _unexplained(solution: Solution, fits: Fits) -> float:
+    judged = (solution.values.assignment != MAPPED) & ~solution.smoother.graph.is_lone
+    return float((judged & ~fits.is_inlier).sum() / max(judged.sum(), 1))
 
 
 def _order(landmark: Landmark) -> tuple[int, str, float]:
