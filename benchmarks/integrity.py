@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks import lidar
 from benchmarks.datasets import mrclam, plaza, woods
-from benchmarks.harness import in_parallel, localize, print_table, run_parts
+from benchmarks.harness import Trace, in_parallel, localize, print_table, run_parts
 from benchmarks.run import SECOND, Run
 
 _HEADER = (
@@ -50,7 +50,7 @@ def _row(run: Run, from_truth: bool) -> tuple[str, ...]:
     named = ", ".join(sorted(localizer.reporter.diagnosed)) or "none"
     if not (usable := trace.lost == 0).any():
         return run.name, f"{length:.0f} s", "never", "0%", "-", "-", "0.0 s", named
-    score = trace._make(each[usable] for each in trace).score()
+    score = Trace(*(each[usable] for each in trace)).score()
     return (
         run.name,
         f"{length:.0f} s",

@@ -54,7 +54,7 @@ def score(found: LandmarkMap, run: Run) -> MapScore:
     start = run.start
     placed = complex(start.x, start.y) + np.exp(1j * start.yaw) * ours
     gaps, nearest = cKDTree(run.map.positions).query(np.column_stack((placed.real, placed.imag)))
-    pairs = {}
+    pairs: dict[int, int] = {}
     for n, each in enumerate(found.landmarks):
         if each.id is not None:
             pairs |= dict.fromkeys(run.map.indices_with_id(str(each.id)), n)

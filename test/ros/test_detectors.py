@@ -169,11 +169,15 @@ def test_tf_is_left_alone_once_nothing_needs_it(bench):
     bench.until(lambda: "localizer" in subscribers(bench, "tf"))
     bench.step(T0)
     bench.detect(T0, seen_from(ROBOT))
-    bench.until(lambda: "localizer" not in subscribers(bench, "tf"))
+    stamps = itertools.count(T0 + TICK, TICK)
+
+    def drive():  # or it would seek its odometry on TF
+        bench.odometry(next(stamps))
+
+    bench.until(lambda: "localizer" not in subscribers(bench, "tf"), drive)
     assert "localizer" in subscribers(bench, "tf_static")
-    stamps = itertools.count(T0, TICK)
     bench.detect(next(stamps), seen_from(ROBOT), "head")
-    bench.until(lambda: "localizer" in subscribers(bench, "tf"))
+    bench.until(lambda: "localizer" in subscribers(bench, "tf"), drive)
 
 
 def test_a_detector_is_found_on_a_topic_of_its_own(bench, interfaces):

@@ -116,7 +116,7 @@ def test_of_a_huge_map_only_the_part_around_the_robot_is_drawn():
 
     huge = LandmarkMap(Landmark(i % 200, i // 200, i) for i in range(40_000))
     drawn = MapMarkers(huge, "map", (150.0, 150.0))
-    points, _walls, *labels = drawn.markers
+    points, _walls, _faces, *labels = drawn.markers
     assert (len(points.points), len(labels)) == (MOST_FEATURES, MOST_LABELS)
     assert max(math.dist(each, (150, 150)) for each in places(points)) < 26
     assert labels[0].text == str(150 * 200 + 150)

@@ -58,13 +58,14 @@ def choose_inputs(
     scans = pipeline.scans
     scan = _scans(bag, settings, odometry) if scans.is_called_for else {}
     # A recording of a whole navigation stack is full of clouds and markers.
-    lidar_suffices = scan and scans.needs_no_detector
+    landmark_map = pipeline.localizer.landmark_map
+    lidar_suffices = scans.needs_no_detector and (scan or not landmark_map.landmarks)
     finder = DetectionTopics(
         bag,
         odometry,
         transforms,
         world,
-        pipeline.localizer.landmark_map,
+        landmark_map,
         guesses=not lidar_suffices,
     )
     detections = finder.choose(settings.detectors)

@@ -33,7 +33,7 @@ class Diagnoser:
         self._reporter = reporter
         self._sensors: dict[int, Sensor] = {}
         self._slip_test, self._slip = SlipTest(), NO_JUMP
-        self._alarms = 0
+        self._alarms, self._trouble_until = 0, -_SECOND
         self._alert_until = self._next_check = self._slip_until = self._last_fix = -_SECOND
         for key in [each for each in reporter.diagnoses if each.startswith(KEY)]:
             del reporter.diagnoses[key]
@@ -46,15 +46,18 @@ class Diagnoser:
         if not sensor.test.keep(view):
             return state
         alarms = state.track.bias.alarms if state.track else 0
-        if state.search or alarms != self._alarms or self.excluded:
-            self._alarms, self._alert_until = alarms, now.stamp + _AFTER_TROUBLE
+        # The first search calls for tests, but is no sign of a fault.
+        if is_trouble := (state.search and state.track) or alarms != self._alarms or self.excluded:
+            self._alarms, self._trouble_until = alarms, now.stamp + _AFTER_TROUBLE
+        if is_trouble or state.search:
+            self._alert_until = now.stamp + _AFTER_TROUBLE
         if now.stamp >= self._next_check:
             self._next_check = now.stamp + _BETWEEN_CHECKS
             self._check_track(state, now)
         if now.stamp > self._alert_until and now.travel > sensor.first_travel + _FIRST_TRAVEL:
             return state
         slipped = sensor.test.test(odometry, self.supervisor.landmark_map)
-        is_suspected, is_in_trouble = view.sensor in self.excluded, now.stamp < self._alert_until
+        is_suspected, is_in_trouble = view.sensor in self.excluded, now.stamp < self._trouble_until
         if mistake := sensor.test.mistake(is_suspected=is_suspected, is_in_trouble=is_in_trouble):
             return self._with_mistake(mistake, view, state, now)
         if self.excluded.pop(view.sensor, None):
