@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numpy.typing import ArrayLike
 
 from ekf_localization.core.association.verdict import GATHERED, Verdict
-from ekf_localization.core.estimate import TRACKING, Estimate
+from ekf_localization.core.estimate import LOST, TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
@@ -26,6 +26,7 @@ class Drive:
     map: LandmarkMap
     odometers: list[Odometer] = field(default_factory=list)
     fixes: list[Estimate] = field(default_factory=list)  # the filter's poses while tracking
+    placed_until: int = 0  # the stamp of its last pose that was not lost
     restarts: list[int] = field(default_factory=list)  # when it was given a pose, or found one
     views: list[tuple[View, Sequence[Verdict]]] = field(default_factory=list)
 
@@ -46,7 +47,7 @@ class Recorder(Localizer):
 
     @property
     def calibrated_settings(self) -> Settings:
-        """With the filter's terms, as no descent would find a mount that faces backwards."""
+        """With the filter's terms, as no descent would find a mount that is turned far round."""
         terms = (each for each in self.learnt if "calibration." in each.name)
         return parse_settings(self._given | {each.name: each.value for each in terms})
 
@@ -64,8 +65,9 @@ class Recorder(Localizer):
         if timeline.state.times_found != self._times_found:
             self._times_found = timeline.state.times_found
             drive.restarts.append(stamp)
-        if estimate is not None and estimate.status == TRACKING:
-            drive.fixes.append(estimate)
+        if estimate is not None and estimate.status != LOST:
+            drive.placed_until = stamp
+            drive.fixes += [estimate] * (estimate.status == TRACKING)
         return estimate
 
     def add_readings(
