@@ -143,7 +143,8 @@ class Localizer:
         state, now = timeline.state, timeline.odometry.newest
         if state is not self._estimated or now is not self._estimated_at:
             self._estimated, self._estimated_at = state, now
-            self._estimate = self._supervisor.estimate(state, now, guard.last.pose)
+            clock_doubt = max(self._sequencer.diagnoser.clock_doubts.values(), default=0.0)
+            self._estimate = self._supervisor.estimate(state, now, guard.last.pose, clock_doubt)
         return self._estimate
 
     @property

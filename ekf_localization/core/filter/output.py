@@ -11,8 +11,8 @@ from ekf_localization.core.filter.layout import ABSENT
 from ekf_localization.core.filter.mixture_prior import reweighed
 from ekf_localization.core.filter.process import Process
 from ekf_localization.core.filter.state import FilterState
-from ekf_localization.core.filter.timing import in_map
-from ekf_localization.core.geometry import Pose, Triple, arc_end, compose, wrap_angle
+from ekf_localization.core.filter.timing import along_the_path
+from ekf_localization.core.geometry import Pose, arc_end, compose, wrap_angle
 from ekf_localization.core.motion.odometer import Increment, Odometer
 
 # A carefully built robot has this share of the prior variance of crab angle and bearing offset.
@@ -56,7 +56,7 @@ class OutputPredictor:
             J[2, crab], yaw = -1.0, yaw - values[crab]
         P = J @ self._spread @ J.T
         if self._time_variance:
-            P += _along_the_path(odometer.velocity, heading, self._time_variance)
+            P += along_the_path(odometer.velocity, heading, self._time_variance)
         return Belief(Pose(x, y, wrap_angle(yaw)), P if bend is None else P + bend.covariance)
 
     def _split_stamp_error(self, place: int) -> None:
@@ -77,15 +77,6 @@ class OutputPredictor:
             gross = reweighed(late - start, variance, prior, _GROSS_SECONDS**2, _GROSS)
             self._time_variance = (state.noise.tails * variance + credible * late * late) / 4
             self._time_variance += gross.probability * gross.value**2
-
-
-def _along_the_path(velocity: Triple, heading: float, variance: float) -> Array:
-    """The covariance of a pose whose time has this variance. In a curve, the path bends away."""
-    east, north, turn = in_map(velocity, heading)
-    bend = variance * turn * turn / 4
-    xy = variance * (1 - bend) * east * north
-    xx, yy = variance * (east**2 + bend * north**2), variance * (north**2 + bend * east**2)
-    return np.array(((xx, xy, 0.0), (xy, yy, 0.0), (0.0, 0.0, variance * turn * turn)))
 
 
 def _alignment(state: FilterState, offset: int, values: list[float]) -> Array | float:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from ekf_localization.core.arrays import Array
 from ekf_localization.core.filter.layout import ABSENT, Layout
 from ekf_localization.core.filter.state import FilterState
 from ekf_localization.core.geometry import Pose, Triple, between, compose
@@ -63,6 +66,15 @@ def without_steering(velocity: Triple) -> Triple:
 def in_map(velocity: Triple, heading: float) -> Triple:
     (forward, left, turn), cos, sin = velocity, math.cos(heading), math.sin(heading)
     return cos * forward - sin * left, sin * forward + cos * left, turn
+
+
+def along_the_path(velocity: Triple, heading: float, variance: float) -> Array:
+    """The covariance of a pose whose time has this variance. In a curve, the path bends away."""
+    east, north, turn = in_map(velocity, heading)
+    bend = variance * turn * turn / 4
+    xy = variance * (1 - bend) * east * north
+    xx, yy = variance * (east**2 + bend * north**2), variance * (north**2 + bend * east**2)
+    return np.array(((xx, xy, 0.0), (xy, yy, 0.0), (0.0, 0.0, variance * turn * turn)))
 
 
 def delay_of(sensor: int, state: FilterState) -> int:

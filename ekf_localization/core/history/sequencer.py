@@ -64,7 +64,9 @@ class Sequencer:
             if state is not timeline.state:
                 timeline.rewrite(state)
         if view.sensor in self.diagnoser.excluded:
-            self._reporter.counts["excluded"] += len(view.readings)
+            # Those that wait for odometry too, or they would find the wrong pose again.
+            for each in view, *self._queue.withdraw(view.sensor):
+                self._reporter.counts["excluded"] += len(each.readings)
             return
         trusted = self.timeline and self.timeline.state.trusted
         if trusted and (delay := delay_of(view.sensor, trusted)):

@@ -47,6 +47,12 @@ class ViewQueue:
                 self._reporter.drop("ahead_of_odometry", text, len(view.readings))
         return reached
 
+    def withdraw(self, sensor: int) -> Sequence[View]:
+        """Give up all that wait from this sensor."""
+        views = self._waiting
+        self._waiting = [each for each in views if each.sensor != sensor]
+        return [each for each in views if each.sensor == sensor]
+
     def drop_early(self, view: View) -> None:
         """With no warning: a sensor may well start before the odometry does."""
         self._reporter.counts["before_odometry"] += len(view.readings)

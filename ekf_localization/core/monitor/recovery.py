@@ -8,7 +8,7 @@ from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.filter.corrected import corrected
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.timing import shown_at
-from ekf_localization.core.geometry import between
+from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.monitor.state import State
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
@@ -61,11 +61,15 @@ class Recovery:
         found = Belief(pose, covariance + _SEARCH_MARGIN)
         state = state._replace(times_found=state.times_found + (not finding.is_tracked))
         if tracked and now.travel < TESTED_BY and not state.disputed:
-            # Only motion can tell a wrong start heading from a sensor that is turned on its mount.
-            x, y, turn = between(tracked.pose, pose)
-            if (shift := math.hypot(x, y)) < _ON_SPOT:
-                state = state._replace(disputed=(shift, turn))
+            state = disputing(state, tracked.pose, pose)
         return state.on_track(self._filter.start(found, now, state.trusted, view), view.stamp)
+
+
+def disputing(state: State, given: Pose, found: Pose) -> State:
+    """Only motion can tell a wrong start heading from a sensor that is turned on its mount."""
+    x, y, turn = between(given, found)
+    shift = math.hypot(x, y)
+    return state._replace(disputed=(shift, turn)) if shift < _ON_SPOT else state
 
 
 def _is_refuted(state: State, finding: Finding, stamp: int) -> bool:

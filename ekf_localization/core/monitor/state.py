@@ -36,7 +36,7 @@ class State(NamedTuple):
     lost: bool = False
     # A search that the user asked for gives the old pose no credit.
     is_search_asked_for: bool = False
-    # By how many metres and radians a search turned the start pose, before the robot had moved.
+    # By how many metres and radians a sensor turned the start pose, before the robot had moved.
     disputed: tuple[float, float] | None = None
     lidars: Mapping[int, LidarRecord] = {}  # by sensor
 

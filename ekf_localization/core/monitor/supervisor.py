@@ -24,12 +24,14 @@ from ekf_localization.core.estimate import (
 )
 from ekf_localization.core.filter.filter import Filter
 from ekf_localization.core.filter.state import FilterState
+from ekf_localization.core.filter.timing import along_the_path
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.measurement.scan.reading import scan_in
+from ekf_localization.core.measurement.terms import BEARING_OFFSET
 from ekf_localization.core.monitor import confirmation, solution_separation
-from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery
+from ekf_localization.core.monitor.recovery import TESTED_BY, Recovery, disputing
 from ekf_localization.core.monitor.scan_tracker import ScanTracker, field_for
 from ekf_localization.core.monitor.state import State, ViewReport
 from ekf_localization.core.monitor.tag_orientations import TagOrientations
@@ -39,6 +41,7 @@ from ekf_localization.core.relocalization.search import Search, Searcher
 from ekf_localization.core.settings.definitions import Settings
 
 _TURNED_MOUNT = 0.2  # the chance that the mount is wrong, and not the start pose
+_WRONG_CLOCK = 0.2  # the chance that a suspected clock is wrong, and the wheels did not slip
 
 
 class Supervisor:
@@ -131,7 +134,10 @@ class Supervisor:
             state = self._recovery.observe(state, state.search, view, odometry)
         return state, ViewReport(view, verdicts, state.track, odometry.at(view.stamp))
 
-    def estimate(self, state: State, now: Odometer, odom_from_base: Pose) -> Estimate | None:
+    def estimate(
+        self, state: State, now: Odometer, odom_from_base: Pose, clock_doubt: float = 0.0
+    ) -> Estimate | None:
+        """`clock_doubt` is how many seconds a sensor's clock is suspected of being off."""
         if state.track is None:
             return None
         pose, covariance = self.filter.belief(state.track, now)
@@ -145,6 +151,9 @@ class Supervisor:
                 covariance = covariance + solution_separation.covariance(state.separations[0], pose)
             if state.disputed and now.travel < TESTED_BY:
                 covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
+            if clock_doubt:
+                variance = _WRONG_CLOCK * clock_doubt**2
+                covariance = covariance + along_the_path(now.velocity, pose.yaw, variance)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
 
     def waiting_for(self, state: State) -> str | None:
@@ -158,6 +167,15 @@ class Supervisor:
         rivals = state.search.hypotheses_after(between(state.searched_at.pose, now.pose))
         return [(each.belief, each.probability) for each in rivals]
 
+    def _after_first_scan(self, state: State, before: FilterState, after: FilterState) -> State:
+        """A scan is sure enough to take a turned mount for a rough start heading, at one go."""
+        now = after.odometer
+        if now.travel >= TESTED_BY or state.disputed:
+            return state
+        given, matched = (self.filter.belief(each, now).pose for each in (before, after))
+        is_turned = abs(between(given, matched).yaw) > BEARING_OFFSET.tolerance
+        return disputing(state, given, matched) if is_turned else state
+
     def _track(
         self, state: State, before: FilterState, view: View, odometry: DeadReckoning
     ) -> tuple[State, list[Verdict]]:
@@ -165,6 +183,8 @@ class Supervisor:
             if self.scan_tracker is None:  # it waited while the map was replaced
                 return state, [Verdict(scan, NO_MATCH)]
             track, verdict, record, is_moot = self.scan_tracker.observe(state, scan, view, odometry)
+            if not state.lidars:
+                state = self._after_first_scan(state, before, track)
             state = state._replace(lidars={**state.lidars, view.sensor: record})
             if is_moot:
                 return state, [verdict]

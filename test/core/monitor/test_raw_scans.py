@@ -147,6 +147,20 @@ def test_a_lidar_on_another_clock_is_de_skewed_by_the_motion_that_it_saw():
     assert not seconds_misled(trace)
 
 
+@pytest.mark.parametrize(
+    ("lidar", "cause"),
+    [
+        ({"stamp_error": 0.8}, "clock"),
+        ({"stamp_error": 1.5}, "clock"),
+        ({"yaw_error": 0.5}, "turned"),
+    ],
+)
+def test_a_mistake_does_not_mislead_while_it_passes_for_slip_or_a_rough_start(lidar, cause):
+    route = {"waypoints": ((6, 1.5), (6, 4.2)), "wheel_spins": (WheelSpin(0, 3, speed=0),)}
+    trace, localizer = drive(scenario(lidar=lidar, **route), 17)
+    assert cause in said(localizer) and seconds_misled(trace) < 1.5
+
+
 def test_spinning_wheels_are_named_and_do_not_move_the_pose():
     trace, localizer = drive(scenario(wheel_spins=(WheelSpin(5, 6, speed=0.2),)), 12)
     assert "the wheels slip" in said(localizer) and trace.errors.max() < 0.15

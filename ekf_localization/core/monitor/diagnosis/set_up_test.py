@@ -21,6 +21,7 @@ from ekf_localization.core.motion.dead_reckoning import DeadReckoning
 _DECISIVE, _MOST_PER_PAIR, _MOST_BEHIND = 9.0, 8.0, 30.0
 _SLIP_ODDS = 3.0  # against slip within one pair
 _SLIPPED = 5.0  # which only widens the covariance, and so needs less
+_SUSPECT = 2.0  # likewise
 _SPACING, _WINDOW = 150_000_000, 3_000_000_000  # of the views that are kept
 # In metres and radians. A pair of views spans three sigmas of their noise, within these bounds.
 _SHORTEST_BASELINE, _LONGEST_BASELINE, _LEAST_STEP = 0.2, 0.6, 0.05
@@ -107,6 +108,18 @@ class SetUpTest:
         is_certain = behind[candidates.kinds != kind].min() > _DECISIVE
         is_certain &= behind[other_sizes].min() > _DECISIVE / 2
         return Mistake(kind, float(candidates.values[best]), bool(is_certain))
+
+    def suspected_stamp_error(self) -> float | None:
+        """One that fits clearly best, though not yet decisively.
+
+        A clock that is ahead looks like wheels that spun at the start, until the next turn or stop.
+        """
+        candidates, costs = self._candidates, self._costs
+        best = costs.argmin()
+        if candidates.kinds[best] != Kind.CLOCK:
+            return None
+        lead = costs[~candidates.is_set_up].min() - costs[best]
+        return float(candidates.values[best]) if lead > _SUSPECT else None
 
     def _test_shapes(self, features: Features, landmark_map: LandmarkMap) -> None:
         landmarks = features.landmarks.tolist()
