@@ -143,8 +143,8 @@ class Localizer:
         state, now = timeline.state, timeline.odometry.newest
         if state is not self._estimated or now is not self._estimated_at:
             self._estimated, self._estimated_at = state, now
-            clock_doubt = max(self._sequencer.diagnoser.clock_doubts.values(), default=0.0)
-            self._estimate = self._supervisor.estimate(state, now, guard.last.pose, clock_doubt)
+            clock_error = max(self._sequencer.diagnoser.suspected_clocks.values(), default=0.0)
+            self._estimate = self._supervisor.estimate(state, now, guard.last.pose, clock_error)
         return self._estimate
 
     @property

@@ -82,7 +82,7 @@ def find_round_poles(
     outline = Outline.of(returns, first[clear], last[clear])
     shining = indices_of(bright)
     lit = shining.searchsorted(outline.last + 1) > shining.searchsorted(outline.first)
-    radius, doubt = _radii(returns, outline, radii, lit)
+    radius, radius_sigma = _radii(returns, outline, radii, lit)
     excused = (radius < _THIN_RADIUS) & ((radius[:, None] == radii).any(axis=1) | lit)
     sized = (radius > 0) & ((outline.last > outline.first) | lit)
     if not sized.any():
@@ -91,7 +91,7 @@ def find_round_poles(
     distance, sigma, is_round = _centres(returns, outline, radius, excused[sized])
     outline = outline.only(is_round)
     taken[spans(outline.first, outline.last - outline.first + 1)[0]] = True
-    sigma = np.hypot(sigma, doubt[sized])
+    sigma = np.hypot(sigma, radius_sigma[sized])
     return poles_at(returns, outline, distance[is_round], sigma[is_round], radius[is_round]), taken
 
 
@@ -112,19 +112,19 @@ def _radii(
     sine = np.sin(np.minimum(np.maximum(outline.angle / 2, 0), 1.2))
     seen = front * sine / (1 - sine)
     half_beam = (front + seen) * returns.step / 2
-    radius, doubt = np.zeros(len(seen)), np.zeros(len(seen))
+    radius, radius_sigma = np.zeros(len(seen)), np.zeros(len(seen))
     if 0 in radii:
         plausible = (seen <= MAX_UNKNOWN_RADIUS) & ((outline.last - outline.first >= 2) | lit)
-        radius, doubt = np.where(plausible, seen, 0), half_beam / 2
+        radius, radius_sigma = np.where(plausible, seen, 0), half_beam / 2
     known = np.array([each for each in radii if each > 0])[:, None]
     if not len(known):
-        return radius, doubt
+        return radius, radius_sigma
     miss = np.abs(seen - known)
     fits = miss <= _WIDTH_SLACK * known + half_beam * (1 + _BLOOM_BEAMS * lit)
     best = known[np.where(fits, miss, math.inf).argmin(axis=0), 0]
     rivals = (np.abs(known - best) * fits).max(axis=0) / 2
     matched = fits.any(axis=0)
-    return np.where(matched, best, radius), np.where(matched, rivals, doubt)
+    return np.where(matched, best, radius), np.where(matched, rivals, radius_sigma)
 
 
 def _centres(

@@ -135,9 +135,9 @@ class Supervisor:
         return state, ViewReport(view, verdicts, state.track, odometry.at(view.stamp))
 
     def estimate(
-        self, state: State, now: Odometer, odom_from_base: Pose, clock_doubt: float = 0.0
+        self, state: State, now: Odometer, odom_from_base: Pose, clock_error: float = 0.0
     ) -> Estimate | None:
-        """`clock_doubt` is how many seconds a sensor's clock is suspected of being off."""
+        """`clock_error` is how many seconds a sensor's clock is suspected of being off."""
         if state.track is None:
             return None
         pose, covariance = self.filter.belief(state.track, now)
@@ -151,8 +151,8 @@ class Supervisor:
                 covariance = covariance + solution_separation.covariance(state.separations[0], pose)
             if state.disputed and now.travel < TESTED_BY:
                 covariance = covariance + _TURNED_MOUNT * pose_covariance(*state.disputed)
-            if clock_doubt:
-                variance = _WRONG_CLOCK * clock_doubt**2
+            if clock_error:
+                variance = _WRONG_CLOCK * clock_error**2
                 covariance = covariance + along_the_path(now.velocity, pose.yaw, variance)
         return Estimate(now.stamp, pose, status, upper_triangle(covariance), odom_from_base)
 

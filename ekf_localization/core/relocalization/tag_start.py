@@ -138,12 +138,12 @@ class TagStart(NamedTuple):
         )
         if best.log_weight == -math.inf:
             return None
-        doubt = float(expit(other.log_weight - best.log_weight))
+        flipped = float(expit(other.log_weight - best.log_weight))
         apart, variance = wrap_angle(other.heading - best.heading), best.variance + HUNG_BY_EYE**2
-        if doubt > 1 - SURE and apart**2 > _COVERED**2 * variance:
+        if flipped > 1 - SURE and apart**2 > _COVERED**2 * variance:
             return None
-        heading = best.heading + doubt * apart + self.turned
-        return wrap_angle(heading), variance + doubt * (1 - doubt) * apart**2
+        heading = best.heading + flipped * apart + self.turned
+        return wrap_angle(heading), variance + flipped * (1 - flipped) * apart**2
 
     def _fitted(self, guess: float) -> _Fit:
         """The likelihood of a heading, after one step towards the looks that agree with it."""

@@ -17,7 +17,7 @@ MOST_PATCHES = 50  # that tell two poses apart: a moved shelf or an open door sp
 _TOLERANCE_PER_METRE = 0.01  # half a degree, which is a scanner's resolution
 # Things that are not in the map cut beams short. Far fewer things let a beam through a wall, so
 # that costs more: against another pose, and against the whole map being the wrong one.
-_THROUGH_COST, _THROUGH_DOUBT = 2.0, 5.0
+_THROUGH_COST, _THROUGH_WEIGHT = 2.0, 5.0
 # The chance that a strange place fits as well falls as a power of the misfit, one for each few
 # patches. It is even at half the scan, and no fit is taken as better than a few stray beams.
 _PATCHES_PER_POWER, _EVEN_MISFIT, _STRAY = 5.0, 0.5, 0.03
@@ -51,7 +51,7 @@ class ScanFit(NamedTuple):
     def evidence(self) -> float:
         """The log odds of this pose against a place that is not in the map."""
         misfit = (
-            self.missed - _PASSING_EXCUSE * self.passing + _THROUGH_DOUBT * self.through + _STRAY
+            self.missed - _PASSING_EXCUSE * self.passing + _THROUGH_WEIGHT * self.through + _STRAY
         )
         return self.patches / _PATCHES_PER_POWER * math.log(_EVEN_MISFIT / misfit)
 

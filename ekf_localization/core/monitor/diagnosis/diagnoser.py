@@ -30,7 +30,7 @@ class Diagnoser:
     def __init__(self, reporter: Reporter, supervisor: Supervisor) -> None:
         self.supervisor = supervisor
         self.excluded: dict[int, str] = {}  # by sensor, why
-        self.clock_doubts: dict[int, float] = {}  # by sensor: seconds that are not yet proven
+        self.suspected_clocks: dict[int, float] = {}  # by sensor: seconds that are not yet proven
         self._reporter = reporter
         self._sensors: dict[int, Sensor] = {}
         self._slip_test, self._slip = SlipTest(), NO_JUMP
@@ -56,15 +56,15 @@ class Diagnoser:
             self._next_check = now.stamp + _BETWEEN_CHECKS
             self._check_track(state, now)
         is_done = now.stamp > self._alert_until and now.travel > sensor.first_travel + _FIRST_TRAVEL
-        if is_done and view.sensor not in self.clock_doubts:
+        if is_done and view.sensor not in self.suspected_clocks:
             return state
-        self.clock_doubts.pop(view.sensor, None)
+        self.suspected_clocks.pop(view.sensor, None)
         slipped = sensor.test.test(odometry, self.supervisor.landmark_map)
         is_suspected, is_in_trouble = view.sensor in self.excluded, now.stamp < self._trouble_until
         if mistake := sensor.test.mistake(is_suspected=is_suspected, is_in_trouble=is_in_trouble):
             return self._with_mistake(mistake, view, state, now)
-        if seconds := sensor.clock_doubt():
-            self.clock_doubts[view.sensor] = seconds
+        if seconds := sensor.suspected_clock_error():
+            self.suspected_clocks[view.sensor] = seconds
         if self.excluded.pop(view.sensor, None):
             self._reporter.diagnoses.pop(sensor.key, None)
             self._reporter.inform("included", f"{sensor.name} agrees with the odometry again")

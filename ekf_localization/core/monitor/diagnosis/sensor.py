@@ -50,7 +50,7 @@ class Sensor:
         self.test = self._new_test()
         return bool(abs(value - getattr(self.settings, term.name)) > self._tolerance(term))
 
-    def clock_doubt(self) -> float:
+    def suspected_clock_error(self) -> float:
         """By how many seconds its stamps are suspected of being off, beyond what is allowed for."""
         suspected = self.test.suspected_stamp_error()
         return 0.0 if suspected is None else abs(suspected - self._errors.stamp_error)
