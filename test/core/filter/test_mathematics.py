@@ -145,6 +145,17 @@ def calibrating():
     return filter_, state, view, odometry
 
 
+def test_rounding_does_not_grow_while_a_search_keeps_finding_the_tracked_pose():
+    filter_, state, _, _ = calibrating()
+    P = state.covariance[:3, :3] + np.triu(np.full((3, 3), 1e-18), 1)
+    for _ in range(80):
+        # As a search does: narrowed by its features, then widened for their shared errors.
+        found = Belief(POSE, 2 * (P - (P + P.T) / 4))
+        P = filter_.start(found, state.odometer, None).covariance[:3, :3]
+    np.testing.assert_allclose(P, P.T, rtol=0, atol=1e-15)
+    assert np.linalg.eigvalsh(P).min() > 0
+
+
 def test_the_transition_of_the_whole_state_matches_finite_differences():
     filter_, state, view, odometry = calibrating()
 
