@@ -36,9 +36,6 @@ class Associator:
     def __init__(self, observation: Observation) -> None:
         self._observation, self._map = observation, observation.landmark_map
         self._mean, self._P = observation.prior.mean, observation.prior.covariance
-        if observation.prior.layout.terms:
-            self._P = self._P.copy()
-            self._P[2, 2] += 0.02**2
         self._taken: set[int | None] = set()
         self._pending: list[Pairing] = []
 
