@@ -79,6 +79,8 @@ class Filter:
         block = np.ix_(terms, terms)
         mean[terms], P[block] = known.mean[terms], known.covariance[block]
         mean[:3], P[:3, :3] = belief
+        # A search that finds the tracked pose hands its covariance back, with the rounding doubled.
+        P = (P + P.T) / 2
         mean[2] += layout.values(mean)[layout.crab]
         T = np.eye(layout.size)
         T[2, [each for each in shared if each != ABSENT]] = 1.0
@@ -86,10 +88,8 @@ class Filter:
             T[:2] += _shift_by_terms(found_in, layout, belief.pose.yaw)
             if (clock := layout.place(found_in.sensor, STAMP_ERROR)) != ABSENT:
                 T[:3, clock] = in_map(without_steering(odometer.velocity), belief.pose.yaw)
-        # A search that finds the tracked pose hands its covariance back, with the rounding doubled.
-        P = kalman.conditioned(T @ P @ T.T)
         slots, bias = biases.empty_slots(layout.biases), InnovationBias.at_start(layout.size)
-        return FilterState(mean, P, belief.pose, odometer, layout, slots, noise, bias)
+        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise, bias)
 
     def advance(self, state: FilterState, now: Odometer, odometry: DeadReckoning) -> FilterState:
         """For each odometry message. A state with terms is dear to move, and waits for more."""

@@ -113,9 +113,7 @@ def test_what_was_learnt_survives_a_new_pose():
     before = localizer.learnt
     localizer.set_pose((3, 3, 0))
     assert len(before) > len(FAULTS)
-    for kept, had in zip(localizer.learnt, before, strict=True):
-        assert (kept.name, kept.value) == (had.name, had.value)
-        assert kept.sigma == pytest.approx(had.sigma, rel=1e-9)
+    assert localizer.learnt == before
 
 
 def test_a_tight_gate_does_not_talk_the_noise_down_and_so_reject_ever_more():
