@@ -1,4 +1,4 @@
-"""The released flags, launch arguments and outputs of `replay`."""
+"""The released flags, launch arguments and outputs of the commands."""
 
 import json
 import re
@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from released.record import RECORD, command, parameters_in, replay
+from offline import recordings
+from released.record import RECORD, SCENARIOS, command, parameters_in, read, replay, saved_file
+from support.grids import GRID, grid_fields
 
 LAUNCH = Path(__file__).parents[2] / "launch"
 
@@ -49,3 +51,35 @@ def test_replay_writes_its_files_columns_and_keys(simulated, tmp_path, scenario,
     learnt = set(RECORD["learnt"][sensor])
     assert learnt <= summary["calibration"].keys()
     assert learnt <= parameters_in(tmp_path / "calibration.yaml").keys()
+
+
+def test_smoothing_adds_its_file_and_keys(simulated, tmp_path):
+    summary = replay(simulated("tags"), tmp_path, "--smooth")
+    released = RECORD["replay"]["with_smooth"]
+    assert set(released["files"]) <= {each.name for each in tmp_path.iterdir()}
+    assert set(released["summary"]) <= set(keys_of(summary))
+
+
+def test_replay_takes_the_map_from_the_bag(tmp_path):
+    grid = recordings.time_of(0), "/map", GRID, grid_fields()
+    recordings.write_ros2(tmp_path / "bag", [grid, *recordings.odometry()])
+    command("replay", tmp_path / "bag", "--out", tmp_path / "out", "--set=set_initial_pose=true")
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert set(RECORD["replay"]["with_the_bags_map"]["summary"]) <= set(keys_of(summary))
+
+
+def test_a_survey_writes_its_files_and_a_tags_fields(simulated, tmp_path):
+    out, grid = tmp_path / "new.yaml", saved_file("tag_map_grid.yaml")
+    out.write_text("an older map")
+    command("map", "survey", simulated("tags") / "bag", "--map", grid, "--out", out)
+    assert set(RECORD["survey"]["files"]) <= {each.name for each in tmp_path.iterdir()}
+    before, after = read(saved_file("surveyed_map.yaml")), read(out)
+    assert before.keys() <= after.keys()
+    assert any(before["landmarks"][0].keys() <= each.keys() for each in after["landmarks"])
+
+
+def test_a_scenario_takes_its_keys(tmp_path):
+    command(
+        "simulate", "--scenario", SCENARIOS / "every_fault.yaml", "--duration=3", "--out", tmp_path
+    )
+    assert {"bag", "map.yaml", "map_grid.yaml", "truth.tum"} <= {x.name for x in tmp_path.iterdir()}

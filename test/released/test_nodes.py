@@ -12,14 +12,18 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.node import NodeNameNonExistentError
 from rclpy.parameter import parameter_value_to_python
 from released.record import (
-    FILES,
     FRONT_PARAMETERS,
     PARAMETERS,
     RECORD,
+    RELEASES,
     SCENARIOS,
+    extremes,
     parameters_in,
     read,
+    saved_file,
 )
+from std_msgs.msg import String
+from support.bench import LATE_JOINER
 from support.scene import SECOND, planar, seen_from, start_at
 
 pytestmark = pytest.mark.dds
@@ -28,8 +32,6 @@ PROGRAMS = {
     "simulator": ["-m", "ekf_localization.ros.simulator_main"],
 }
 DIAGNOSTICS = RECORD["diagnostics"]
-# Newer than the record, and kept just the same.
-ADDED_OUTPUTS = {"localization_status": "std_msgs/msg/String"}
 
 
 def launch(bench, name, **parameters):
@@ -100,8 +102,23 @@ def test_the_localizer_has_its_topics_and_services(bench):
     for topic in "scan", "landmarks":
         bench.advertise(topic, inputs[topic])
     launch(bench, "localizer", map_file=bench.map_file, use_scan=True)
-    outputs = released["publishes"] | ADDED_OUTPUTS
-    await_graph(bench, "localizer", released | {"subscribes": inputs, "publishes": outputs})
+    await_graph(bench, "localizer", released | {"subscribes": inputs})
+
+
+def test_several_lidars_and_the_map_topic_have_their_names(bench):
+    released = RECORD["lidars"]
+    for topic in released["scan_topics"]:
+        bench.advertise(topic, released["subscribes"][topic])
+    statuses = bench.listen(String, "localization_status", LATE_JOINER)
+    given = {"map_file": "", "scan_topics": released["scan_topics"], "use_scan": True}
+    bench.start(given, inputs=())
+    await_graph(bench, "localizer", {"subscribes": released["subscribes"]})
+    assert bench.until(lambda: statuses)[0].data == "searching"
+    _, values = bench.diagnosis()
+    for lidar in released["names"]:
+        assert {f"{lidar} {key}" for key in released["keys"]} <= values.keys()
+        rows = RECORD["parameters"]["scan"].items()
+        check_declarations(bench, {lidar + k.removeprefix("scan"): row for k, row in rows}, {})
 
 
 def test_the_simulator_has_its_topics(bench):
@@ -122,7 +139,7 @@ def test_the_localizer_has_its_parameters_and_the_live_ones_change(bench):
     check_declarations(bench, rows, given)
     for name, row in rows.items():
         if row.get("live"):
-            value = row["limits"][1] if "limits" in row else not row["default"]
+            value = extremes(name, row)[-1] if "limits" in row else not row["default"]
             assert bench.set(name, value).successful, name
 
 
@@ -140,9 +157,9 @@ def test_diagnostics_have_their_statuses_keys_and_counts(bench):
     assert names <= {status.name for status in bench.until(lambda: arrays)[0].status}
 
 
-@pytest.mark.parametrize("name", ["lidar", "named_wheels"])
+@pytest.mark.parametrize("name", ["lidar", "named_wheels", "tags_and_lidars"])
 def test_the_node_takes_every_value_of_a_saved_calibration(bench, name):
-    path = FILES / f"calibration_{name}.yaml"
+    path = saved_file(f"calibration_{name}.yaml")
     saved = parameters_in(path)
     localizer = bench.start(inputs=(), extra=["--params-file", path])
     assert values_of(bench, saved) == saved
@@ -154,13 +171,14 @@ def test_the_node_takes_every_value_of_a_saved_calibration(bench, name):
         assert {f"front {key}" for key in DIAGNOSTICS["detector"]} <= values.keys()
 
 
-def test_the_node_starts_from_a_saved_pose(bench):
+@pytest.mark.parametrize("release", RELEASES, ids=lambda each: each.name)
+def test_the_node_starts_from_a_saved_pose(bench, release):
     # A copy, since the node writes to it.
-    path = shutil.copy(FILES / "saved_pose.yaml", bench.folder)
-    saved = read(FILES / "saved_pose.yaml")
+    path = shutil.copy(release / "saved_pose.yaml", bench.folder)
+    saved = read(release / "saved_pose.yaml")
     # These are added to the saved covariance, and would drown it.
     sure = {"initial_position_sigma": 0.0001, "initial_yaw_sigma": 0.0001, "calibrate": False}
-    bench.start({"map_file": FILES / "room_map.yaml", "saved_pose_file": path, **sure})
+    bench.start({"map_file": saved_file("room_map.yaml"), "saved_pose_file": path, **sure})
     first = bench.step(SECOND)
     assert first.header.frame_id == saved["frame_id"]
     assert planar(first) == pytest.approx((saved["x"], saved["y"], saved["yaw"]), abs=1e-3)

@@ -1,11 +1,13 @@
 """The released settings and value semantics, through the public names alone."""
 
 import copy
+import inspect
 import pickle
 
 import pytest
-from released.record import FRONT_PARAMETERS, PARAMETERS
+from released.record import FRONT_PARAMETERS, PARAMETERS, RECORD, extremes, saved_file
 
+import ekf_localization
 from ekf_localization import Detection, EkfLocalizationError, Landmark, LandmarkMap, Localizer
 
 MAP = LandmarkMap([Landmark(4.0, 2.0, id=1), Landmark(1.0, 5.0, id=2)], frame_id="floor")
@@ -30,10 +32,29 @@ def drive(localizer, ticks=range(5)):
 @pytest.mark.parametrize("name", PARAMETERS | FRONT_PARAMETERS)
 def test_a_setting_takes_its_released_values_and_no_other_type(name):
     row = (PARAMETERS | FRONT_PARAMETERS)[name]
-    for value in row.get("choices") or row.get("limits") or GOOD[row["type"]]:
+    good = extremes(name, row) if "limits" in row else row.get("choices") or GOOD[row["type"]]
+    for value in good:
         Localizer(MAP, BESIDE | {name: value})
     with pytest.raises(EkfLocalizationError, match=name):
         Localizer(MAP, BESIDE | {name: BAD[row["type"]]})
+
+
+@pytest.mark.parametrize("name", RECORD["python"])
+def test_an_argument_keeps_its_name_and_default(name):
+    declared = inspect.signature(getattr(ekf_localization, name)).parameters
+    assert RECORD["python"][name].items() <= {k: x.default for k, x in declared.items()}.items()
+
+
+def test_one_oriented_tag_gives_a_pose():
+    typed = LandmarkMap([Landmark(7.9, 4.0, 5, 0.6, 0.0, None, 0.0, (-0.5, 0.5, 0.5, -0.5))])
+    saved = ekf_localization.load_map(saved_file("tag_map.yaml"), apply_origin_yaw=True)
+    seen = Detection(1.0, 0.0, 5, rise=0.6, orientation=(-0.5, 0.5, 0.5, -0.5))
+    for landmark_map in typed, saved:
+        localizer = Localizer(landmark_map)
+        for stamp in range(10**9, 3 * 10**9, 10**8):
+            localizer.add_odometry(stamp, (0.0, 0.0, 0.0))
+            localizer.add_detections(stamp, [seen])
+        assert localizer.estimate.pose == pytest.approx((6.9, 4.0, 0.0), abs=0.05)
 
 
 def test_estimates_compare_and_hash_by_value():
