@@ -30,7 +30,7 @@ from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.links import sound_links
 from ekf_localization.messages.tf.transform import Transform
-from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer, TransformTree
+from ekf_localization.messages.tf.transform_tree import Link
 
 # x, y and yaw among the six axes of a ROS covariance.
 _PLANAR_AXES = (0, 1, 5)
@@ -39,9 +39,9 @@ _PLANAR_AXES = (0, 1, 5)
 class Pipeline:
     """No message makes it raise: a bad one is dropped and noted in `localizer.reporter`."""
 
-    def __init__(self, localizer: Localizer, buffer: TransformBuffer | None = None) -> None:
+    def __init__(self, localizer: Localizer) -> None:
         self.localizer, self._reporter = localizer, localizer.reporter
-        self.frames = Frames(buffer or TransformTree(), self._reporter)
+        self.frames = Frames(self._reporter)
         self.frames.configure(localizer.settings, localizer.landmark_map.frame_id)
         self._intake = DetectionIntake(localizer, self.frames)
         self.scans = ScanReader(localizer)

@@ -41,6 +41,16 @@ def test_looks_up_down_and_across():
     assert x_of(tree, "base", "elsewhere") is None
 
 
+def test_turned_frames_chain_both_ways_and_are_interpolated_the_short_way():
+    tree = TransformTree()
+    for seconds, yaw in (0, 3.0), (1, -3.0):
+        turned = Transform.from_euler(1, 0, 0, 0, 0, yaw)
+        tree.insert(Link("base", "head", seconds * SECOND, turned), is_static=False)
+    tree.insert(Link("head", "eye", 0, Transform.from_euler(2, 0, 0, np.pi, 0, 0)), is_static=True)
+    assert tree.lookup("base", "eye", SECOND // 2).apply((0, 1, 1)) == approx((-1, 1, -1))
+    assert tree.lookup("eye", "base", SECOND // 2).apply((-1, 1, -1)) == approx((0, 1, 1))
+
+
 def test_interpolates_samples_in_any_order_and_never_extrapolates():
     tree = tree_of(("base", "a", 3, 30), ("base", "a", 1, 10))
     assert [x_of(tree, "base", "a", t) for t in (0.9, 1, 2.5, 3, 3.1)] == [None, 10, 25, 30, None]

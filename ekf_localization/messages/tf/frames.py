@@ -9,7 +9,7 @@ from ekf_localization.core.monitor.reporter import Reporter
 from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform import IDENTITY, Transform
-from ekf_localization.messages.tf.transform_tree import Link, TransformBuffer
+from ekf_localization.messages.tf.transform_tree import Link, TransformTree
 
 # By REP 120 these two differ only in height, roll and pitch.
 _SAME_IN_THE_PLANE = {"base_link", "base_footprint"}
@@ -31,8 +31,8 @@ def explain_no_tf_odometry(settings: Settings) -> str:
 
 
 class Frames:
-    def __init__(self, buffer: TransformBuffer, reporter: Reporter) -> None:
-        self.buffer, self._reporter = buffer, reporter
+    def __init__(self, reporter: Reporter) -> None:
+        self.buffer, self._reporter = TransformTree(), reporter
         self.world = self.odom = self.base = ""
         self._unreached: set[str] = set()
         self._odometry_frames: tuple[str, str] | None = None  # as its last message wrote them

@@ -1,13 +1,13 @@
-"""A buffer of TF frames, for replay and for installations without tf2_ros."""
+"""The buffer of TF frames. It is not tf2's, so that the node and replay give the same answers."""
 
 from __future__ import annotations
 
 import bisect
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ekf_localization.messages.tf.transform import IDENTITY, Transform
 
-CACHE_SECONDS = 10
+_CACHE_SECONDS = 10
 _MOST_FRAMES = 10_000
 _MOST_SAMPLES = 20_000
 _MOST_DEPTH = 1000
@@ -20,16 +20,6 @@ class Link(NamedTuple):
     child: str
     stamp: int
     parent_from_child: Transform
-
-
-class TransformBuffer(Protocol):
-    def insert(self, link: Link, *, is_static: bool) -> None: ...
-
-    def lookup(self, target: str, source: str, stamp: int) -> Transform | None:
-        """`target_from_source` at `stamp`; None if unconnected, or if that needs extrapolation."""
-
-    def clear(self) -> None:
-        """Forget all but the static transforms, which are not sent again."""
 
 
 class TransformTree:
@@ -49,12 +39,13 @@ class TransformTree:
         samples = self._moving.setdefault(link.child, [])
         bisect.insort(samples, link, key=_stamp)
         # From this sample and not the newest, so that one wild stamp cannot shut out the rest.
-        horizon = link.stamp - CACHE_SECONDS * 1_000_000_000
+        horizon = link.stamp - _CACHE_SECONDS * 1_000_000_000
         del samples[
             : max(bisect.bisect_left(samples, horizon, key=_stamp), len(samples) - _MOST_SAMPLES)
         ]
 
     def lookup(self, target: str, source: str, stamp: int) -> Transform | None:
+        """`target_from_source` at `stamp`; None if unconnected, or if that needs extrapolation."""
         mount = self._static.get(source)
         if mount is not None and mount.parent == target:
             return mount.parent_from_child
@@ -68,6 +59,7 @@ class TransformTree:
         return None
 
     def clear(self) -> None:
+        """Forget all but the static transforms, which are not sent again."""
         self._moving.clear()
 
     def _ancestors(self, frame: str, stamp: int, last: str) -> dict[str, Transform]:

@@ -19,11 +19,10 @@ from ekf_localization.messages.encoding import wire
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.duplicate_tf import DuplicateTf
 from ekf_localization.ros.localizer.status_output import StatusOutput
+from ekf_localization.ros.localizer.tf_output import TfOutput
 from ekf_localization.ros.localizer.traffic import Traffic
-from ekf_localization.ros.localizer.transform_message import TransformMessage
 from ekf_localization.ros.runtime.endpoints import LATCHED, Endpoints
 from ekf_localization.ros.runtime.message_building import LAST_STAMP
-from ekf_localization.ros.runtime.tf import create_broadcaster
 from ekf_localization.ros.runtime.trail import Trail
 
 # Odometry that has been quiet for this long will not bring the next pose soon.
@@ -45,10 +44,10 @@ class PoseOutput:
         self._publisher = endpoints.publisher(PoseWithCovarianceStamped, "pose", LATCHED)
         self._twin = endpoints.publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         self.status = StatusOutput(endpoints, pipeline)
-        self._broadcaster = create_broadcaster(endpoints)
         self.duplicates = DuplicateTf(pipeline)
+        self._tf = TfOutput(endpoints, self.duplicates)
         self._trail = Trail(endpoints, "path")
-        self._pose, self._transform = b"", TransformMessage()
+        self._pose = b""
         self._stands_for_amcl = endpoints.node.get_name() == "amcl"
         self._twin_is_wanted = self._stands_for_amcl
         self._twin_is_behind = self._is_owed = False
@@ -80,7 +79,7 @@ class PoseOutput:
     def publish_odometry(self, stamp: int, pose: Pose) -> None:
         """The wheels' own reckoning, which needs no pose in the map."""
         if self.is_active and self._localizer.settings.publish_odom_tf:
-            self._send(stamp, self._frames.odom, self._frames.base, pose)
+            self._tf.send(stamp, self._frames.odom, self._frames.base, pose)
 
     def publish_soon(self) -> None:
         """With the next odometry, or without it if none is coming."""
@@ -128,9 +127,4 @@ class PoseOutput:
             return
         ahead = estimate.stamp + round(settings.transform_tolerance * 1e9)
         self._transform_stamp = max(ahead, self._transform_stamp + 1)
-        self._send(self._transform_stamp, frames.world, frames.odom, map_from_odom)
-
-    def _send(self, stamp: int, parent: str, child: str, pose: Pose) -> None:
-        transform = self._transform.filled(stamp, parent, child, pose)
-        self.duplicates.note_sent(transform)
-        self._broadcaster.send(transform)
+        self._tf.send(self._transform_stamp, frames.world, frames.odom, map_from_odom)

@@ -29,7 +29,6 @@ from ekf_localization.ros.localizer.tf_input import TfInput
 from ekf_localization.ros.localizer.traffic import Traffic, resolved_topic
 from ekf_localization.ros.runtime.endpoints import Endpoints
 from ekf_localization.ros.runtime.log import Log
-from ekf_localization.ros.runtime.tf import create_buffer
 
 _QUICK_SECONDS = 0.1
 _SLOW_SECONDS = 1.0
@@ -40,7 +39,7 @@ class Session:
         landmark_map = load_configured_map(settings, log) if settings.map_file else LandmarkMap()
         localizer = Localizer(landmark_map, settings)
         localizer.reporter.notice_listeners.append(log.notice)
-        self.pipeline = Pipeline(localizer, create_buffer())
+        self.pipeline = Pipeline(localizer)
         self._endpoints = Endpoints(node)
         self._keeper = PoseKeeper(self.pipeline, log)
         with ExitStack() as on_failure:
