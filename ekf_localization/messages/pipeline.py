@@ -21,6 +21,7 @@ from ekf_localization.messages.detections.intake import DetectionIntake
 from ekf_localization.messages.detections.tag_frames import TagReaders, tag_batches
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
 from ekf_localization.messages.grids.intake import GridIntake
+from ekf_localization.messages.odometry.buffer import TIME_JUMP, OdometryBuffer
 from ekf_localization.messages.odometry.odom_frame import OdomFrame
 from ekf_localization.messages.odometry.source_selector import Sample, SourceSelector
 from ekf_localization.messages.odometry.twist import speed_and_turn_rate
@@ -44,12 +45,15 @@ class Pipeline:
         self.frames = Frames(self._reporter)
         self.frames.configure(localizer.settings, localizer.landmark_map.frame_id)
         self._intake = DetectionIntake(localizer, self.frames)
-        self.scans = ScanReader(localizer)
+        self._odometry = odometry = OdometryBuffer(self._reporter.counts)
+        self.scans = ScanReader(localizer, odometry.followed)
         self._scan_intake = ScanIntake(localizer, self.frames, self.scans)
         uses_wheels = localizer.settings.motion_model == "wheels"
         self.wheels = WheelIntake(localizer) if uses_wheels else None
-        self.odom_frame = OdomFrame(self.frames, self._reporter, follows_topic=not uses_wheels)
-        self.odometry_source = SourceSelector(self.frames, self._reporter)
+        self.odom_frame = OdomFrame(
+            odometry, self.frames, self._reporter, follows_topic=not uses_wheels
+        )
+        self.odometry_source = SourceSelector(odometry, self.frames, self._reporter)
         self.grids = GridIntake(localizer, self.replace_map)
         self._publishes_odom_tf = uses_wheels and localizer.settings.publish_odom_tf
         if localizer.settings.publish_odom_tf and not uses_wheels:
@@ -111,10 +115,10 @@ class Pipeline:
                 self._reporter.drop("odometry_invalid", text)
                 return None
             odom_from_base = odom_from_base.then(base_from_child.inverse())
-        if self.wheels is not None:
-            self.odom_frame.from_topic.add(stamp, odom_from_base.flattened())
-            return None
         sample = Sample(stamp, odom_from_base.flattened())
+        self._odometry.topic.add(stamp, sample.pose)
+        if self.wheels is not None:
+            return None
         if self.localizer.settings.motion_model == "velocity":
             speed, turn_rate = speed_and_turn_rate(message.twist.twist, base_from_child)
             sample = sample._replace(speed=speed, turn_rate=turn_rate)
@@ -199,10 +203,11 @@ class Pipeline:
     def _odometry_in(self, links: list[Link]) -> list[Sample]:
         if not self.frames.odom:
             self.frames.learn_from_moving(links)
-        poses = self.odom_frame.note_transforms(links)
-        if self.wheels is not None:
-            return []
-        return [sample for each in poses for sample in self.odometry_source.from_tf(*each)]
+        samples = []
+        for link in links:
+            if (pose := self.odom_frame.note_transform(link)) and self.wheels is None:
+                samples += self.odometry_source.from_tf(link.stamp, pose)
+        return samples
 
     def _follow(self, samples: list[Sample]) -> Estimate | None:
         estimate = None
@@ -215,22 +220,15 @@ class Pipeline:
     def _move(
         self, stamp: int, pose: Pose, speed: float = 0.0, turn_rate: float = 0.0
     ) -> Estimate | None:
-        localizer, counts = self.localizer, self._reporter.counts
-        time_jumps, jumps = counts.get("time_jump"), counts.get("odometry_jump")
-        before = localizer.newest_stamp
+        localizer, before = self.localizer, self.localizer.newest_stamp
         localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
         if localizer.newest_stamp == before:
             return None
-        has_time_jumped = counts.get("time_jump") != time_jumps
-        self.odometry_source.note_taken(stamp, pose, after_time_jump=has_time_jumped)
-        if has_time_jumped:
+        if jump := self._odometry.note_taken(stamp, pose):
+            self.odom_frame.note_jump()
+        if jump == TIME_JUMP:
             self.frames.buffer.clear()
-            self.odom_frame.note_time_jump()
-        elif counts.get("odometry_jump") != jumps:
-            self.odom_frame.note_odometry_jump()
-        self.odom_frame.note_odometry(stamp, pose)
-        if self.wheels is not None or self.scans.is_wanted:
-            self.scans.note_odometry(stamp, pose)
+        self.odom_frame.note_odometry()
         self._retry(stamp)
         return localizer.estimate
 

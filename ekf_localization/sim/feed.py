@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.localizer import Localizer
+from ekf_localization.messages.odometry.buffer import OdometryBuffer
 from ekf_localization.messages.odometry.wheel_odometry import Joint, WheelOdometry
 from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.sim.events import DetectionEvent, Event, OdometryEvent, ScanEvent, WheelEvent
@@ -18,7 +19,8 @@ def feed(
 
     With the `wheels` model, the odometry is that which the wheel events give.
     """
-    scans, wheels = ScanReader(localizer), WheelOdometry(localizer)
+    recent = OdometryBuffer(localizer.reporter.counts)
+    scans, wheels = ScanReader(localizer, recent.followed), WheelOdometry(localizer)
     uses_wheels = localizer.settings.motion_model == "wheels"
     for event in events:
         if isinstance(event, DetectionEvent):
@@ -34,7 +36,7 @@ def feed(
                 _, stamp, pose, speed, turn_rate, _ = odometry
                 estimate = localizer.add_odometry(stamp, pose, speed=speed, turn_rate=turn_rate)
                 if localizer.newest_stamp == stamp:
-                    scans.note_odometry(stamp, pose)
+                    recent.note_taken(stamp, pose)
                 yield odometry, estimate
 
 

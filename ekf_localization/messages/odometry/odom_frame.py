@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterable
 
 from ekf_localization.core.geometry import ORIGIN, Pose, compose, inverse
 from ekf_localization.core.monitor.reporter import Reporter
-from ekf_localization.messages.odometry.pose_history import PoseHistory
+from ekf_localization.messages.odometry.buffer import OdometryBuffer
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.transform_tree import Link
 
@@ -24,12 +23,14 @@ class OdomFrame:
     slowly, so that offset serves while TF trails, runs at another rate or has stopped.
     """
 
-    def __init__(self, frames: Frames, reporter: Reporter, *, follows_topic: bool) -> None:
+    def __init__(
+        self, odometry: OdometryBuffer, frames: Frames, reporter: Reporter, *, follows_topic: bool
+    ) -> None:
         self._frames, self._reporter = frames, reporter
         self.tf_parent = ""  # of the last transform that gave odom→base
-        self._followed, self._from_tf = PoseHistory(), PoseHistory()
-        # Stands in for TF while the filter follows the wheels.
-        self.from_topic = PoseHistory()
+        self._followed, self._from_tf = odometry.followed, odometry.tf
+        # The topic stands in for TF while the filter follows the wheels.
+        self._without_tf = odometry.tf if follows_topic else odometry.topic
         self._early: deque[Link] = deque(maxlen=_MOST_EARLY_LINKS)
         self._measured: Pose | None = None
         self._assumed = ORIGIN if follows_topic else None
@@ -40,42 +41,31 @@ class OdomFrame:
         ours, theirs = self._followed.newest, self._from_tf.newest
         return 0.0 if ours is None or theirs is None else (ours - theirs) / 1e9
 
-    def note_odometry(self, stamp: int, pose: Pose) -> None:
-        """Call with each pose that the localizer has taken."""
-        self._followed.add(stamp, pose)
-        if self._early:
-            self.note_transforms(self._early)
-            self._early.clear()
+    def note_odometry(self) -> None:
+        """Call when the localizer has taken a pose."""
+        for _ in range(len(self._early)):
+            self.note_transform(self._early.popleft())
 
-    def note_transforms(self, links: Iterable[Link]) -> list[tuple[int, Pose]]:
-        """Call once they are in the buffer. Returns each odom→base that they give."""
+    def note_transform(self, link: Link) -> Pose | None:
+        """Call once it is in the buffer. Returns the odom→base that it gives, if any."""
         if not self._frames.odom:
             # The first odometry names the frames.
-            self._early.extend(links)
-            return []
-        found = []
-        for link in links:
-            if odom_from_base := self._frames.odom_from_base(link):
-                found.append((link.stamp, odom_from_base.flattened()))
-                self._from_tf.add(*found[-1])
-                self.tf_parent = link.parent
-        return found
+            self._early.append(link)
+        elif odom_from_base := self._frames.odom_from_base(link):
+            pose, self.tf_parent = odom_from_base.flattened(), link.parent
+            self._from_tf.add(link.stamp, pose)
+            return pose
+        return None
 
-    def note_odometry_jump(self) -> None:
+    def note_jump(self) -> None:
         """If TF has been a copy of the odometry, it jumps too. Otherwise the offset is void."""
-        self._followed.clear()
         if self._assumed is None:
             self._measured = None
-
-    def note_time_jump(self) -> None:
-        self.note_odometry_jump()
-        self._from_tf.clear()
-        self.from_topic.clear()
 
     def followed_from_odom(self) -> Pose | None:
         """None while nothing says where the odometry frame is."""
         ours = self._followed
-        theirs = self.from_topic if self._from_tf.newest is None else self._from_tf
+        theirs = self._without_tf if self._from_tf.newest is None else self._from_tf
         if ours.newest is not None and theirs.newest is not None:
             stamp = min(ours.newest, theirs.newest)
             followed_from_base, odom_from_base = ours.at(stamp), theirs.at(stamp)

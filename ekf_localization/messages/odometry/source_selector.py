@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose, arc_to, between, compose, inverse
 from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.messages.odometry.buffer import OdometryBuffer
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.messages.tf.frames import Frames
 
@@ -26,21 +27,20 @@ class Sample(NamedTuple):
 
 
 class _Source:
-    def __init__(self) -> None:
-        self.history = PoseHistory()
+    def __init__(self, history: PoseHistory) -> None:
+        self.history = history
         self.stamp: int | None = None
         # By its own stamps, which are right in a replay too: how long the other has been silent.
         self.alone_for = 0
         self.followed_from_source: Pose | None = None  # None: they are the same frame
 
-    def note(self, stamp: int, pose: Pose, other: _Source) -> None:
+    def note(self, stamp: int, other: _Source) -> None:
         if self.stamp is not None:
             # Capped, so that one wild stamp is not a long silence.
             self.alone_for += min(max(stamp - self.stamp, 0), _PATIENCE // 2)
         if stamp != self.stamp:
             other.alone_for = 0
         self.stamp = stamp
-        self.history.add(stamp, pose)
 
     def placed(self, pose: Pose) -> Pose:
         return compose(self.followed_from_source, pose) if self.followed_from_source else pose
@@ -49,32 +49,26 @@ class _Source:
 class SourceSelector:
     """The topic is followed while it speaks, and TF otherwise.
 
-    Each method gives the samples that the localizer is to take. They stay in the frame of the
-    first source, since under a fusing node the two differ.
+    Each method takes a pose that is in the buffer, and gives the samples that the localizer is to
+    take. They stay in the frame of the first source, since under a fusing node the two differ.
     """
 
-    def __init__(self, frames: Frames, reporter: Reporter) -> None:
+    def __init__(self, odometry: OdometryBuffer, frames: Frames, reporter: Reporter) -> None:
         self._frames, self._reporter = frames, reporter
         # Whether it is worth waiting for the topic's first message.
         self.is_topic_offered: Callable[[], bool] = lambda: True
         self.follows_tf = False
-        self._topic, self._tf = _Source(), _Source()
-        self._followed = PoseHistory()
+        self._topic, self._tf = _Source(odometry.topic), _Source(odometry.tf)
+        self._followed = odometry.followed
         self._share_a_clock = True
         self._uncompared: int | None = None  # TF's stamp, if it has come since the topic's
         self._topic_is_behind = False
         self._last_from_tf: tuple[int, Pose] | None = None
 
-    def note_taken(self, stamp: int, pose: Pose, *, after_time_jump: bool) -> None:
-        """Call with each pose that the localizer has taken."""
-        if after_time_jump:
-            self._followed.clear()
-        self._followed.add(stamp, pose)
-
     def from_topic(self, sample: Sample) -> list[Sample]:
         topic, tf, stamp = self._topic, self._tf, sample.stamp
         is_new = stamp != topic.stamp
-        topic.note(stamp, sample.pose, tf)
+        topic.note(stamp, tf)
         if is_new and self._uncompared is not None:
             self._share_a_clock = abs(stamp - self._uncompared) < _MOST_SKEW
             self._uncompared = None
@@ -96,7 +90,7 @@ class SourceSelector:
         # Each moving link between the two frames gives a sample, and not always in order.
         if tf.stamp is not None and 0 <= tf.stamp - stamp < _PATIENCE:
             return []
-        tf.note(stamp, pose, self._topic)
+        tf.note(stamp, self._topic)
         self._uncompared = stamp
         if self.follows_tf:
             return [] if self._is_just_past(stamp) else [self._with_rates(stamp, pose)]

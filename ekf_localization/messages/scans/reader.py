@@ -35,13 +35,11 @@ _WRONG_ORDER = {
 
 
 class ScanReader:
-    def __init__(self, localizer: Localizer) -> None:
-        self._localizer = localizer
-        self.motion = PoseHistory()
+    def __init__(self, localizer: Localizer, motion: PoseHistory) -> None:
+        self._localizer, self._motion = localizer, motion
         self.has_detector = False
         self._orders = [SweepOrderTest() for _ in localizer.settings.lidars]
         self._frozen_test = FrozenTest()
-        self._jumps = 0
         self._first_stamp: int | None = None
         self._map: LandmarkMap | None = None
 
@@ -65,15 +63,6 @@ class ScanReader:
             self.is_called_for and landmark_map.is_for_lidar and bool(landmark_map.in_scans.all())
         )
 
-    def note_odometry(self, stamp: int, pose: Pose) -> None:
-        """Call with each pose that the localizer has taken."""
-        counts = self._localizer.reporter.counts
-        jumps = counts.get("odometry_jump", 0) + counts.get("time_jump", 0)
-        if jumps != self._jumps:
-            self._jumps = jumps
-            self.motion.clear()
-        self.motion.add(stamp, pose)
-
     def read(self, stamp: int, scan: Scan, mount: Pose, lidar: int = 0) -> None:
         if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
             return
@@ -87,7 +76,7 @@ class ScanReader:
         if sweep := _sweep_seconds(scan):
             start, end = sorted((stamp, stamp + round(sweep * 1e9)))
             late = round(self._localizer.lidar_stamp_error(lidar) * 1e9)
-            velocity = self.motion.velocity(start - late, end - late, mount)
+            velocity = self._motion.velocity(start - late, end - late, mount)
             scan = dataclasses.replace(scan, velocity=velocity)
             self._learn_order(stamp, scan, lidar)
             # Points come out as of the first beam, but tell most about the middle one.
