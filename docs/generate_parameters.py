@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ekf_localization.core.settings.definitions import DETECTOR_SETTINGS, SCANNER_SETTINGS, SETTINGS
-from ekf_localization.core.settings.parser import MAX_DETECTORS
+from ekf_localization.core.settings.definitions import (
+    DETECTOR_SETTINGS,
+    POSE_SOURCE_SETTINGS,
+    SCANNER_SETTINGS,
+    SETTINGS,
+)
+from ekf_localization.core.settings.parser import MAX_DETECTORS, MAX_POSE_SOURCES
 from ekf_localization.core.settings.table import Setting
 
 PAGE = Path(__file__).with_name("parameters.md")
@@ -36,6 +41,13 @@ The lidar takes those with a default in the `scan.` column as `scan.SETTING`, su
 `scan.sensor_mount.x`, and inherits nothing. Its range and bearing noise is that of the poles it
 finds; the walls' is `wall_sigma`.
 """
+_POSE_SOURCES = f"""\
+## Outside poses
+
+Each of `pose_topics` (up to {MAX_POSE_SOURCES}) takes these as `NAME.SETTING`, and inherits
+nothing. `NAME` is the topic with `_` for `/`, as in `mocap_pose.sensor_mount.x`. The sensor is the
+marker or camera whose pose is given. See [outside poses](ros-interface.md#outside-poses).
+"""
 
 
 def page() -> str:
@@ -51,7 +63,9 @@ def page() -> str:
         _cells(row, _default(SCANNER_SETTINGS[name]) if name in SCANNER_SETTINGS else "")
         for name, row in DETECTOR_SETTINGS.items()
     )
-    return "\n".join([*parts, _DETECTORS, _table(["Default", "`scan.`"], detector_rows)])
+    parts += [_DETECTORS, _table(["Default", "`scan.`"], detector_rows)]
+    parts += [_POSE_SOURCES, _table(["Default"], map(_cells, POSE_SOURCE_SETTINGS.values()))]
+    return "\n".join(parts)
 
 
 def _table(defaults: list[str], rows: Iterable[list[str]]) -> str:

@@ -115,6 +115,16 @@ SCANNER = DetectorSettings("scan", range_sigma=0.03, range_sigma_per_metre=0.01,
 
 
 @dataclass(frozen=True)
+class PoseSourceSettings(DetectorSettings):
+    """One of `pose_topics`. A user may set only what `POSE_SOURCE_SETTINGS` lists."""
+
+    position_sigma: float = _noise(0.05, "m", "Position noise, where a message states none.", 1e-3)
+    yaw_sigma: float = _noise(
+        0.05, "rad", "Heading noise, likewise. From 2 up, the heading is not used.", 1e-3
+    )
+
+
+@dataclass(frozen=True)
 class Settings:
     map_file: str = setting(
         "", "The map: YAML, CSV or a Nav2 grid. Empty: the grid on `map_topic`."
@@ -181,6 +191,11 @@ class Settings:
         "Names of several detectors. Each takes the detector settings as `NAME.SETTING`, and "
         "the top-level value for the rest.",
         name="detectors",
+    )
+    pose_topics: tuple[str, ...] = setting(
+        (),
+        "Topics of the robot's pose in the map's frame, as from motion capture. With them, no map "
+        "is needed.",
     )
     tf_broadcast: bool = setting(True, "Whether to publish map→odom.", live=True)
     transform_tolerance: float = setting(
@@ -282,6 +297,7 @@ class Settings:
 
     detectors: tuple[DetectorSettings, ...] = (DetectorSettings(),)
     lidars: tuple[DetectorSettings, ...] = (SCANNER,)
+    pose_sources: tuple[PoseSourceSettings, ...] = ()
 
     @property
     def scanner(self) -> DetectorSettings:
@@ -298,7 +314,7 @@ class Settings:
 
     @property
     def sensors(self) -> tuple[DetectorSettings, ...]:
-        return (*self.detectors, *self.lidars)
+        return (*self.detectors, *self.lidars, *self.pose_sources)
 
     def detector(self, name: str) -> DetectorSettings:
         """The one of this name, or else the first."""
@@ -326,6 +342,13 @@ SCANNER_SETTINGS = {
     for name, row in DETECTOR_SETTINGS.items()
     if not name.startswith(_NOT_FOR_SCANNER)
 }
+_FOR_POSE_SOURCE = (
+    *(f"sensor_mount.{axis}" for axis in ("x", "y", "roll", "pitch", "yaw")),
+    "position_sigma",
+    "yaw_sigma",
+    "calibration.stamp_error",
+)
+POSE_SOURCE_SETTINGS = {name: table_of(PoseSourceSettings)[name] for name in _FOR_POSE_SOURCE}
 
 
 def term_limit(name: str) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import itertools
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,15 +13,17 @@ from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.settings.amcl_names import AMCL_ONLY, explain_amcl
 from ekf_localization.core.settings.definitions import (
     DETECTOR_SETTINGS,
+    POSE_SOURCE_SETTINGS,
     SCANNER,
     SCANNER_SETTINGS,
     SETTINGS,
     DetectorSettings,
+    PoseSourceSettings,
     Settings,
 )
 from ekf_localization.core.settings.table import Setting
 
-MAX_DETECTORS, MAX_LIDARS = 16, 8
+MAX_DETECTORS, MAX_LIDARS, MAX_POSE_SOURCES = 16, 8, 8
 _DETECTOR_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 # What ROS itself reads from any node's parameters.
 _ROS_OWN = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
@@ -42,27 +45,26 @@ def detector_names(values: Mapping[str, object]) -> tuple[str, ...]:
 
 def lidar_names(values: Mapping[str, object]) -> tuple[str, ...]:
     """One lidar is `scan`. Several are called after their topics, with _ for /."""
-    topics: tuple[str, ...] = SETTINGS["scan_topics"].parse(values.get("scan_topics") or ())
-    if len(topics) > MAX_LIDARS:
-        raise SettingsError(f"scan_topics names {len(topics)}; the limit is {MAX_LIDARS}")
+    topics = _topics(values, "scan_topics", MAX_LIDARS)
     if len(topics) < 2:
         return (SCANNER.name,)
-    names = tuple(each.lstrip("~/").replace("/", "_") for each in topics)
-    taken = (*names, *detector_names(values))
-    for topic, name in zip(topics, names, strict=True):
-        if not _DETECTOR_NAME.fullmatch(name) or taken.count(name) > 1:
-            raise SettingsError(
-                f"scan_topics: {topic!r:.80} must be a topic's name, given once, and no detector's"
-            )
-    return names
+    return _named_after(topics, "scan_topics", detector_names(values), "detector's")
+
+
+def pose_source_names(values: Mapping[str, object]) -> tuple[str, ...]:
+    topics = _topics(values, "pose_topics", MAX_POSE_SOURCES)
+    others = (*detector_names(values), *lidar_names(values), SCANNER.name)
+    return _named_after(topics, "pose_topics", others, "detector's or lidar's")
 
 
 def table_given(values: Mapping[str, object]) -> dict[str, Setting]:
     """Every setting there is with the sensors that these values name."""
-    return table_for(detector_names(values), lidar_names(values))
+    return table_for(detector_names(values), lidar_names(values), pose_source_names(values))
 
 
-def table_for(detectors: Iterable[str] = (), lidars: Iterable[str] = ()) -> dict[str, Setting]:
+def table_for(
+    detectors: Iterable[str] = (), lidars: Iterable[str] = (), pose_sources: Iterable[str] = ()
+) -> dict[str, Setting]:
     """Every setting there is with these sensors. A detector's are unset until given."""
     table = {
         **SETTINGS,
@@ -73,9 +75,9 @@ def table_for(detectors: Iterable[str] = (), lidars: Iterable[str] = ()) -> dict
         for row in DETECTOR_SETTINGS.values():
             name = f"{detector}.{row.name}"
             table[name] = dataclasses.replace(row, name=name, default=None)
-    for lidar in lidars:
-        for own_name, row in SCANNER_SETTINGS.items():
-            name = f"{lidar}.{own_name}"
+    for sensors, rows in (lidars, SCANNER_SETTINGS), (pose_sources, POSE_SOURCE_SETTINGS):
+        for sensor, (own_name, row) in itertools.product(sensors, rows.items()):
+            name = f"{sensor}.{own_name}"
             table[name] = dataclasses.replace(row, name=name)
     return table
 
@@ -107,7 +109,16 @@ def parse_settings(values: Mapping[str, object]) -> Settings:
         for name in lidar_names(values)
     )
     _refuse_settings_of_no_lidar(parsed, lidars)
-    settings = Settings(**given(SETTINGS), detectors=detectors or (shared,), lidars=lidars)
+    pose_sources = tuple(
+        PoseSourceSettings(name, **given(POSE_SOURCE_SETTINGS, f"{name}."))
+        for name in pose_source_names(values)
+    )
+    settings = Settings(
+        **given(SETTINGS),
+        detectors=detectors or (shared,),
+        lidars=lidars,
+        pose_sources=pose_sources,
+    )
     _refuse_unknown_terms(settings.fixed_terms, table)
     if 0 < settings.laser_max_range <= settings.laser_min_range:
         raise SettingsError("laser_min_range must be less than laser_max_range, or no beam is left")
@@ -140,10 +151,33 @@ def explain_ignored(values: Mapping[str, object]) -> dict[str, str]:
     return {amcl[0]: explain_amcl(amcl), **others} if amcl else others
 
 
+def _topics(values: Mapping[str, object], parameter: str, most: int) -> tuple[str, ...]:
+    topics: tuple[str, ...] = SETTINGS[parameter].parse(values.get(parameter) or ())
+    if len(topics) > most:
+        raise SettingsError(f"{parameter} names {len(topics)}; the limit is {most}")
+    return topics
+
+
+def _named_after(
+    topics: tuple[str, ...], parameter: str, others: tuple[str, ...], whose: str
+) -> tuple[str, ...]:
+    names = tuple(each.lstrip("~/").replace("/", "_") for each in topics)
+    for topic, name in zip(topics, names, strict=True):
+        if not _DETECTOR_NAME.fullmatch(name) or (*names, *others).count(name) > 1:
+            raise SettingsError(
+                f"{parameter}: {topic!r:.80} must be a topic's name, given once, and no {whose}"
+            )
+    return names
+
+
 def _explain(name: str, known: Mapping[str, Setting]) -> str:
     if name in AMCL_ONLY:
         return explain_amcl([name])
     prefix, _, rest = name.partition(".")
+    if f"{prefix}.yaw_sigma" in known:
+        return f"{name} is not a parameter; a pose topic has {', '.join(POSE_SOURCE_SETTINGS)}"
+    if rest in POSE_SOURCE_SETTINGS.keys() - DETECTOR_SETTINGS.keys():
+        return f"{name} is for the pose topic {prefix!r}, which `pose_topics` does not list"
     if rest in DETECTOR_SETTINGS and prefix != SCANNER.name:
         return f"{name} is for the detector {prefix!r}, which `detectors` does not list"
     nearest = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.5)
