@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     topics = summary["topics"]
     names = topics["odometry"], *topics["detections"], topics["scan"], topics.get("map")
-    yield "topics", ", ".join(filter(None, names))
+    yield "topics", ", ".join(filter(None, (*names, *topics.get("poses", ()))))
     yield "counts", ", ".join(f"{n} {name}" for name, n in summary["counts"].items()) or "none"
     if not summary["poses"]:
         yield "poses", "none"

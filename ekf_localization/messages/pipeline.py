@@ -26,15 +26,14 @@ from ekf_localization.messages.odometry.odom_frame import OdomFrame
 from ekf_localization.messages.odometry.source_selector import Sample, SourceSelector
 from ekf_localization.messages.odometry.twist import speed_and_turn_rate
 from ekf_localization.messages.odometry.wheel_intake import WheelIntake
+from ekf_localization.messages.poses.intake import PoseIntake
+from ekf_localization.messages.poses.pose_message import planar_covariance
 from ekf_localization.messages.scans.intake import ScanIntake
 from ekf_localization.messages.scans.reader import ScanReader
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.links import sound_links
 from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.messages.tf.transform_tree import Link
-
-# x, y and yaw among the six axes of a ROS covariance.
-_PLANAR_AXES = (0, 1, 5)
 
 
 class Pipeline:
@@ -48,6 +47,7 @@ class Pipeline:
         self._odometry = odometry = OdometryBuffer(self._reporter.counts)
         self.scans = ScanReader(localizer, odometry.followed)
         self._scan_intake = ScanIntake(localizer, self.frames, self.scans)
+        self.poses = PoseIntake(localizer, self.frames)
         uses_wheels = localizer.settings.motion_model == "wheels"
         self.wheels = WheelIntake(localizer) if uses_wheels else None
         self.odom_frame = OdomFrame(
@@ -78,6 +78,20 @@ class Pipeline:
     def wants_odom_tf(self) -> bool:
         """Whether map→odom has to meet another node's odom→base."""
         return self.localizer.settings.tf_broadcast and not self._publishes_odom_tf
+
+    @property
+    def lacks_map(self) -> bool:
+        """Whether nothing can check the pose until a map has come. Outside poses need none."""
+        return self.grids.is_waiting and not self.localizer.settings.pose_topics
+
+    @property
+    def names_map_sensor(self) -> bool:
+        """Whether the settings ask for a sensor that is of no use without a map."""
+        settings = self.localizer.settings
+        names_lidar = settings.lidar_topics != (Settings.scan_topic,)
+        return self.names_detector or (
+            names_lidar if settings.use_scan is None else settings.use_scan
+        )
 
     def map_from_odom(self, estimate: Estimate) -> Pose | None:
         """Composed with TF's odom→base, it gives the pose. None while that frame is unknown."""
@@ -134,6 +148,10 @@ class Pipeline:
         if not self.grids.is_waiting:
             self._scan_intake.take(message, lidar)
 
+    def on_pose(self, message: Any, source: int = 0) -> None:
+        """An outside pose, from the source at this place in `Settings.pose_sources`."""
+        self.poses.take(message, source)
+
     def on_detections(self, message: Any, type_name: str, detector: str = "") -> None:
         source = self.localizer.settings.detector(detector)
         if supported_type(type_name) == APRILTAGS:
@@ -185,10 +203,7 @@ class Pipeline:
                     f"it is in frame {frame!r}, and the map's is {self.frames.world!r}"
                 )
             flat = Transform.from_parts(pose.position, pose.orientation).flattened()
-            full = message.pose.covariance
-            self.localizer.set_pose(
-                flat, [[full[6 * i + j] for j in _PLANAR_AXES] for i in _PLANAR_AXES]
-            )
+            self.localizer.set_pose(flat, planar_covariance(message.pose.covariance))
         except MessageError as error:
             self._reporter.drop("initial_pose_refused", f"refused the initial pose: {error}")
             return False
@@ -235,3 +250,4 @@ class Pipeline:
     def _retry(self, now: int | None = None) -> None:
         self._intake.waiting.retry(now)
         self._scan_intake.waiting.retry(now)
+        self.poses.waiting.retry(now)

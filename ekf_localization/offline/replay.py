@@ -47,6 +47,7 @@ def replay(
     """Write the results in the folder `out`, all or none, and return summary.json's content.
 
     With no `map_path`, the map is the parameter `map_file`, or else the grid in the bag.
+    With `pose_topics` there need be none.
     With `smooth`, the smoother's trajectory is written too.
     `values` are parameters by name, and `truth` is a topic or a TUM file. `warnings` are the
     caller's own, to stand with the rest. `on_progress` is given the share that is done.
@@ -87,7 +88,7 @@ def replay(
             notices.warn([] if smoothed["poses"] else ["nothing to smooth: it never tracked"])
         outcome = Outcome(
             bag=Path(bag),
-            map_path=Path(map_path or pipeline.grids.topic),
+            map_path=Path(map_path or pipeline.grids.topic) if pipeline.grids.has_map else None,
             landmark_map=localizer.landmark_map,
             values=_typed(values or {}),
             inputs=inputs,

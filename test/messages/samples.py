@@ -151,6 +151,15 @@ def radio_range(seconds, anchor, distance, **limits):
     return {"header": header(seconds, anchor), "range": distance, **limits}
 
 
+def outside_pose(type_name, seconds, place, frame="map", child="", variances=(0, 0, 0)):
+    fields = {"header": header(seconds, frame), "pose": place}
+    if not type_name.endswith("PoseStamped"):
+        covariance = np.zeros(36)
+        covariance[[0, 7, 35]] = variances
+        fields["pose"] = {"pose": place, "covariance": covariance}
+    return fields | ({"child_frame_id": child} if type_name == ODOMETRY else {})
+
+
 def seen_from(x=0.0, y=0.0, yaw=0.0):
     """The map's landmarks as (id, x, y, z), seen from this pose."""
     cos, sin = math.cos(yaw), math.sin(yaw)

@@ -27,7 +27,7 @@ SUMMARY_VERSION = 1
 @dataclass(frozen=True)
 class Outcome:
     bag: Path
-    map_path: Path
+    map_path: Path | None
     landmark_map: LandmarkMap
     values: Mapping[str, object]
     inputs: Inputs
@@ -101,6 +101,7 @@ class Outcome:
                 ),
                 "scan": self.inputs.scan,
                 **({"map": self.inputs.map} if self.inputs.map else {}),
+                **({"poses": list(self.inputs.poses)} if self.inputs.poses else {}),
             },
             "poses": len(track.times),
             "no_pose_reason": self.no_pose_reason,

@@ -12,6 +12,7 @@ from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.measurement.pose_fix import PoseFix
 from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.wall import WallReading
 from ekf_localization.core.monitor.state import ViewReport
@@ -73,6 +74,8 @@ def _name(verdict: Verdict) -> str:
         return "a point" if reading.radius is None else "a pole"
     if isinstance(reading, ScanReading):
         return "a scan"
+    if isinstance(reading, PoseFix):
+        return "a pose"
     return "a wall" if isinstance(reading, WallReading) else "a reading"
 
 

@@ -13,6 +13,7 @@ from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.messages.scans.intake import LASER_SCAN, POINT_CLOUD
 from ekf_localization.messages.tf.frames import explain_no_tf_odometry, frames_on_tf
 from ekf_localization.offline.playback.detection_topics import DetectionTopics
+from ekf_localization.offline.playback.pose_topics import choose_pose_topics
 from ekf_localization.offline.playback.topic_names import (
     called,
     contents,
@@ -40,6 +41,7 @@ class Inputs(NamedTuple):
     warnings: list[str]
     scans: dict[int, str]  # by the lidar's place in the settings
     map: str | None
+    poses: tuple[str, ...] = ()  # in the order of `pose_topics`
 
     @property
     def scan(self) -> str | None:
@@ -47,7 +49,12 @@ class Inputs(NamedTuple):
 
 
 def choose_inputs(
-    bag: BagReader, pipeline: Pipeline, truth: str | None, map_topic: str | None = None
+    bag: BagReader,
+    pipeline: Pipeline,
+    truth: str | None,
+    map_topic: str | None = None,
+    *,
+    with_poses: bool = True,
 ) -> Inputs:
     """The topic `truth` is never among the inputs."""
     settings, world = pipeline.localizer.settings, pipeline.frames.world
@@ -55,6 +62,12 @@ def choose_inputs(
 
     transforms = _beside(bag, odometry, "tf", _TRANSFORMS, truth)
     initial_poses = _beside(bag, odometry, "initialpose", _INITIAL_POSE, truth)
+    static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
+    poses = choose_pose_topics(bag, settings, odometry, truth) if with_poses else ()
+    if pipeline.grids.is_waiting:
+        text = f"{bag.path}: with no map, only pose_topics is used; give one with --map"
+        unused = [text] if pipeline.names_map_sensor else []
+        return Inputs(odometry, {}, transforms, static, initial_poses, unused, {}, map_topic, poses)
     scans = pipeline.scans
     scan = _scans(bag, settings, odometry) if scans.is_called_for else {}
     # A recording of a whole navigation stack is full of clouds and markers.
@@ -66,7 +79,7 @@ def choose_inputs(
         transforms,
         world,
         landmark_map,
-        guesses=not lidar_suffices,
+        guesses=not (lidar_suffices or poses),
     )
     detections = finder.choose(settings.detectors)
     absent = [finder.explain_absence(x) for x in settings.detectors if x.name not in detections]
@@ -75,17 +88,20 @@ def choose_inputs(
     elif scans.is_wanted and not (scan or detections):
         scan = _scans(bag, settings, odometry)
     # With a start pose the node would coast on odometry, and so does a replay.
-    if not (detections or scan or settings.set_initial_pose or initial_poses):
+    if not (detections or scan or poses or settings.set_initial_pose or initial_poses):
         raise BagError(absent[0])
     if scan and not pipeline.names_detector:
         absent = []
+    elif poses and not pipeline.names_detector:
+        absent = absent[:1] if scans.is_called_for else []
     absent += [
         f"{bag.path}: has no messages on {name}, which scan_topics names"
         for lidar, name in enumerate(settings.scan_topics)
         if scan and lidar not in scan
     ]
-    static = _beside(bag, odometry, "tf_static", _TRANSFORMS, truth)
-    return Inputs(odometry, detections, transforms, static, initial_poses, absent, scan, map_topic)
+    return Inputs(
+        odometry, detections, transforms, static, initial_poses, absent, scan, map_topic, poses
+    )
 
 
 def _beside(
@@ -145,7 +161,8 @@ def _joint_states(bag: BagReader, settings: Settings) -> str:
 
 def _odometry(bag: BagReader, settings: Settings, truth: str | None) -> str:
     name, recorded = settings.odom_topic, _candidates(bag, settings, "odom_topic", ODOMETRY)
-    found = [each for each in recorded if each.name != truth]
+    poses = [each for each in recorded if any(is_named(each, x) for x in settings.pose_topics)]
+    found = [each for each in recorded if each.name != truth and each not in poses]
     if not found and (on_tf := _tf_with_odometry(bag, settings)):
         return on_tf
     if not recorded:
@@ -154,6 +171,11 @@ def _odometry(bag: BagReader, settings: Settings, truth: str | None) -> str:
         raise BagError(
             f"{bag.path}: has no messages of type {ODOMETRY}, and "
             f"{explain_no_tf_odometry(settings)}; {hint}{contents(bag)}"
+        )
+    if poses and not found:
+        raise BagError(
+            f"{bag.path}: {poses[0].name} cannot be both the odometry and one of pose_topics, and "
+            f"{explain_no_tf_odometry(settings)}"
         )
     if not found:
         raise BagError(f"{bag.path}: {truth} cannot be both the odometry and the truth")

@@ -18,6 +18,7 @@ from ekf_localization.files.parameter_file import read_parameter_file
 from ekf_localization.messages.adapters.registry import supported_type
 
 _SET = "--set"
+_SENSOR_LISTS = ("detectors", "scan_topics", "pose_topics")
 
 
 def gather_values(
@@ -31,14 +32,15 @@ def gather_values(
     for assignment in assignments:
         name, values[name] = _split(assignment)
         places[name] = _SET
-    with _errors_at(places.get("detectors") or places.get("scan_topics", "")):
+    sensors_place = next((places[each] for each in _SENSOR_LISTS if each in places), "")
+    with _errors_at(sensors_place):
         table = table_given(values)
     for name, explanation in explain_unknown(values).items():
         if places[name] == _SET:
             raise SettingsError(f"{_SET}: {explanation}")
     warnings = [f"{places[name]}: {text}" for name, text in explain_ignored(values).items()]
     checked = _checked(values, places, table)
-    with _errors_at(places.get("detectors") or places.get("scan_topics", "")):
+    with _errors_at(sensors_place):
         parse_settings(checked)
     return checked, warnings
 

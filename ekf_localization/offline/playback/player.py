@@ -52,6 +52,8 @@ class Player:
             handlers[inputs.map] = pipeline.grids.take
         for lidar, name in inputs.scans.items():
             handlers[name] = partial(pipeline.on_scan, lidar=lidar)
+        for source, name in enumerate(inputs.poses):
+            handlers[name] = partial(pipeline.on_pose, source=source)
         for detector, found in inputs.detections.items():
             if found == [TAGS]:
                 pipeline.read_tags_for(detector)

@@ -107,7 +107,7 @@ def input_table(outcome: Outcome) -> str:
     inputs = outcome.inputs
     rows = [
         ("Recording", str(outcome.bag)),
-        ("Map", str(outcome.map_path)),
+        ("Map", str(outcome.map_path or "none")),
         ("Odometry", inputs.odometry),
         *(
             (f"Detections {name}", f"{topic.name} ({topic.type})")
@@ -115,6 +115,7 @@ def input_table(outcome: Outcome) -> str:
             for topic in found
         ),
         *([("Scan", inputs.scan)] if inputs.scan else []),
+        *(("Outside poses", topic) for topic in inputs.poses),
         ("Transforms", ", ".join(inputs.transforms + inputs.static_transforms) or "none"),
         *(("Start poses", topic) for topic in inputs.initial_poses),
         ("Truth", outcome.truth_source or "none"),

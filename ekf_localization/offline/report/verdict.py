@@ -35,6 +35,7 @@ _REMEDIES = {
     "unknown_frame": "Publish that transform, or set sensor_mount or sensor_frame_id",
     "world_frame": "Set sensor_frame_id to the frame that they were measured in",
 }
+_WITH_POSES = {"unknown_frame": "The warnings say which frame, and what to set"}
 
 
 class Finding(NamedTuple):
@@ -116,7 +117,7 @@ def _during(outcome: Outcome, chosen: Mask, what: str, remedy: str) -> Finding:
 
 def _of_detections(outcome: Outcome, harmless: tuple[str, ...]) -> Iterator[Finding]:
     total = outcome.detection_total()
-    for name, remedy in _REMEDIES.items():
+    for name, remedy in (_REMEDIES | (_WITH_POSES if outcome.inputs.poses else {})).items():
         if name not in harmless and (count := outcome.counts.get(name, 0)) > _NOTABLE_SHARE * total:
             share = f"{count / total:.0%} of the detections were not used"
             yield Finding(f"{share} ({DETECTION_OUTCOMES[name]}). {remedy}.")

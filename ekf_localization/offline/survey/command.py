@@ -44,12 +44,14 @@ def survey(
 ) -> tuple[Survey, list[tuple[str, Path]]]:
     """Writes all its files or none, and returns them, each with what it is."""
     settings, early = parse_settings(values), list(warnings)
+    if settings.pose_topics:
+        early.append("a survey does not use pose_topics, so its map is not in their frame")
     known, notes = read_map_for(settings, known_path) if known_path else (LandmarkMap(), [])
     recorder, notices = Recorder(known, values), NoticeLog(on_notice)
     with warnings_into(early, recorder.reporter):
         pipeline = Pipeline(recorder)
     with BagReader(bag, DEFINITIONS) as reader, output_folder(out.parent) as folder:
-        inputs = choose_inputs(reader, pipeline, None)
+        inputs = choose_inputs(reader, pipeline, None, with_poses=False)
         notices.warn([*early, *notes, *reader.warnings, *inputs.warnings])
         player = Player(reader, inputs, pipeline)
         recorder.reporter.notice_listeners.append(lambda each: notices.add(player.time, each))
@@ -92,7 +94,9 @@ def _cause(reader: BagReader, values: Mapping[str, object]) -> str | None:
     """
     localizer = Localizer(LandmarkMap(), values)
     pipeline = Pipeline(localizer)
-    list(Player(reader, choose_inputs(reader, pipeline, None), pipeline).play(None))
+    list(
+        Player(reader, choose_inputs(reader, pipeline, None, with_poses=False), pipeline).play(None)
+    )
     reason = localizer.waiting_for
     if reason and any(each.startswith(reason) for each in localizer.reporter.diagnoses.values()):
         return reason

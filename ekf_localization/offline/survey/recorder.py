@@ -12,6 +12,7 @@ from ekf_localization.core.estimate import LOST, TRACKING, Estimate
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
+from ekf_localization.core.measurement.pose_fix import PoseFix
 from ekf_localization.core.measurement.reading import Reading, View
 from ekf_localization.core.monitor.state import ViewReport
 from ekf_localization.core.motion.odometer import Odometer
@@ -32,7 +33,7 @@ class Drive:
 
 
 class Recorder(Localizer):
-    """With an empty map it only keeps the views, as there is nothing to match them with."""
+    """With an empty map it only keeps the views that need one, as nothing can match them."""
 
     def __init__(self, landmark_map: LandmarkMap, settings: Mapping[str, object] | None) -> None:
         super().__init__(landmark_map, settings)
@@ -73,7 +74,7 @@ class Recorder(Localizer):
     def add_readings(
         self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
     ) -> None:
-        if not self.landmark_map.is_empty:
+        if not self.landmark_map.is_empty or any(isinstance(each, PoseFix) for each in readings):
             super().add_readings(stamp, readings, mount, sensor)
         elif readings:
             verdicts = [Verdict(each, GATHERED) for each in readings]

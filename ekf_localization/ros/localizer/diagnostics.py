@@ -52,8 +52,7 @@ class Diagnostics:
             problems.insert(0, Problem("inactive", "no pose: the node waits to be activated"))
         clock = self._health.clock_trouble()
         self._tell([*problems, Problem("clock", clock)] if clock else problems)
-        odometry, detectors, scans = self._inputs
-        for traffic in odometry, *(x.traffic for x in scans), *(x.traffic for x in detectors):
+        for traffic in self._inputs.traffic:
             traffic.sample_rate()
         if self._publisher.get_subscription_count():
             self._send([each.text for each in problems], [clock] if clock else [])
@@ -103,6 +102,8 @@ class Diagnostics:
             yield from _traffic_values(name, detector.traffic)
         for scan in self._inputs.scans:
             yield from _traffic_values(scan.name, scan.traffic)
+        for poses in self._inputs.poses:
+            yield from _traffic_values(f"{poses.name} poses", poses.traffic)
         yield "tag views", str(self._pipeline.tag_views)
         yield from _consistency_values(self._reports)
         counts = self._localizer.counts

@@ -10,9 +10,11 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from ekf_localization.core.estimate import COASTING, Estimate
 from ekf_localization.messages.adapters.registry import TAG_FRAMES
 from ekf_localization.messages.pipeline import Pipeline
+from ekf_localization.messages.poses.pose_message import POSE_TYPES
 from ekf_localization.messages.scans.intake import LASER_SCAN, POINT_CLOUD
 from ekf_localization.messages.tf.frames import explain_no_tf_odometry
 from ekf_localization.ros.localizer.detector_input import DetectorInput
+from ekf_localization.ros.localizer.pose_input import PoseInput
 from ekf_localization.ros.localizer.scan_input import ScanInput
 from ekf_localization.ros.localizer.traffic import STALE_SECONDS, Traffic
 
@@ -30,12 +32,18 @@ class Inputs(NamedTuple):
     odometry: Traffic  # or the joint states, with the `wheels` model
     detectors: Sequence[DetectorInput]
     scans: Sequence[ScanInput]
+    poses: Sequence[PoseInput]
+
+    @property
+    def traffic(self) -> list[Traffic]:
+        sensors: list[Any] = [*self.detectors, *self.scans, *self.poses]
+        return [self.odometry, *(each.traffic for each in sensors)]
 
 
 class Health:
     def __init__(self, node: Any, pipeline: Pipeline, inputs: Inputs) -> None:
         self._node, self._pipeline, self._localizer = node, pipeline, pipeline.localizer
-        self._odometry, self._detectors, self._scans = inputs
+        self._odometry, self._detectors, self._scans, self._poses = inputs
         self._first_stamp: int | None = None
 
     def problems(self) -> Iterator[Problem]:
@@ -46,16 +54,15 @@ class Health:
             yield Problem("odometry", text)
         for key, text in self._localizer.reporter.diagnoses.items():
             yield Problem(key, text, is_logged=False)  # the log had it when it was named
-        if self._pipeline.grids.is_waiting:
+        if self._pipeline.lacks_map:
             yield self._map_problem()
             return
         estimate, waiting_for = self._localizer.estimate, self._localizer.waiting_for
         if waiting_for and self._localizer.newest_stamp is not None:
             yield Problem("search", f"{'lost' if estimate else 'no pose yet'}: {waiting_for}")
-        for detector in self._detectors:
-            yield from self._detector_problems(detector)
-        for scan in self._scans:
-            yield from self._scan_problems(scan)
+        for poses in self._poses:
+            yield from self._pose_problems(poses)
+        yield from self._map_sensor_problems()
         if estimate and self._pipeline.wants_odom_tf:
             yield from self._odom_frame_problems(estimate)
         if estimate and estimate.status == COASTING:
@@ -144,6 +151,26 @@ class Health:
                 f"odometry, so {ours} may not meet it: check that both run, and on one clock",
             )
 
+    def _pose_problems(self, poses: PoseInput) -> Iterator[Problem]:
+        key, traffic = f"poses {poses.name}", poses.traffic
+        if not traffic.count:
+            cause = self._why_silent("pose_topics", *POSE_TYPES, topic=traffic.topic)
+            yield Problem(key, f"no poses have come on {traffic.topic}: {cause}")
+        elif refusal := self._pipeline.poses.refusals.get(poses.source):
+            yield Problem(key, refusal, is_logged=False)  # the log had it when it was dropped
+        else:
+            yield from self._staleness(key, "poses", traffic)
+
+    def _map_sensor_problems(self) -> Iterator[Problem]:
+        grids = self._pipeline.grids
+        if not grids.is_waiting:
+            for detector in self._detectors:
+                yield from self._detector_problems(detector)
+            for scan in self._scans:
+                yield from self._scan_problems(scan)
+        elif self._pipeline.names_map_sensor:
+            yield self._map_problem()
+
     def _scan_problems(self, scan: ScanInput) -> Iterator[Problem]:
         scans, traffic = self._pipeline.scans, scan.traffic
         if traffic.count and scans.is_wanted:
@@ -159,7 +186,7 @@ class Health:
         scans = self._pipeline.scans
         has_scans = any(each.traffic.count for each in self._scans)
         has_lidar = scans.needs_no_detector or (has_scans and scans.is_wanted)
-        return has_lidar or not self._localizer.landmark_map.landmarks
+        return has_lidar or bool(self._poses) or not self._localizer.landmark_map.landmarks
 
     def _detector_problems(self, detector: DetectorInput) -> Iterator[Problem]:
         key, traffic = f"detector {detector.settings.name}", detector.traffic

@@ -70,7 +70,7 @@ class PoseOutput:
         self._publish_transform(estimate)
         self.status.note_pose(estimate.status)
         self._trail.add(stamp, estimate.pose)
-        if estimate.status != self._logged_status and not self._pipeline.grids.is_waiting:
+        if estimate.status != self._logged_status and not self._pipeline.lacks_map:
             self._logged_status = status = estimate.status
             reporter = self._localizer.reporter
             tell = reporter.warn if status == LOST else reporter.inform

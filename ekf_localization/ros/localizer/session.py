@@ -21,6 +21,7 @@ from ekf_localization.ros.localizer.health import Inputs
 from ekf_localization.ros.localizer.map_input import MapInput
 from ekf_localization.ros.localizer.map_loading import load_configured_map
 from ekf_localization.ros.localizer.markers import Markers
+from ekf_localization.ros.localizer.pose_input import PoseInput
 from ekf_localization.ros.localizer.pose_keeper import PoseKeeper
 from ekf_localization.ros.localizer.pose_output import PoseOutput
 from ekf_localization.ros.localizer.scan_input import ScanInput
@@ -72,9 +73,14 @@ class Session:
             ScanInput(endpoints, pipeline, self._detectors, self._tf, lidar)
             for lidar in range(len(settings.lidars))
         ]
+        self._poses = [
+            PoseInput(endpoints, pipeline, self._tf, source)
+            for source in range(len(settings.pose_sources))
+        ]
+        self._found_by_type: list[DetectorInput | PoseInput] = [*self._detectors, *self._poses]
         inputs = [each.traffic.topic for each in self._detectors]
         self._markers = Markers(endpoints, pipeline, inputs)
-        watched = Inputs(self._odometry, self._detectors, self._scans)
+        watched = Inputs(self._odometry, self._detectors, self._scans, self._poses)
         self._diagnostics = Diagnostics(endpoints, pipeline, watched, log)
         Commands(endpoints, pipeline, self.output, self._map, log)
         # Last, so that whoever sees it may take the node to be ready.
@@ -119,9 +125,9 @@ class Session:
 
     def _often(self) -> None:
         self._map.advance()
-        for detector in self._detectors:
-            if not detector.type_name:
-                detector.discover()
+        for each in self._found_by_type:
+            if not each.type_name:
+                each.discover()
         for scan in self._scans:
             scan.follow_need()
         self._tf.follow_need()
@@ -131,8 +137,8 @@ class Session:
             self._markers.publish()
 
     def _each_second(self) -> None:
-        for detector in self._detectors:
-            detector.discover()
+        for each in self._found_by_type:
+            each.discover()
         self.output.refresh()
         self.output.duplicates.report(is_active=self.output.is_active)
         self._diagnostics.publish(is_active=self.output.is_active)

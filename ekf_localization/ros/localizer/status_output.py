@@ -24,7 +24,7 @@ class StatusOutput:
     """
 
     def __init__(self, endpoints: Endpoints, pipeline: Pipeline) -> None:
-        self._localizer, self._grids = pipeline.localizer, pipeline.grids
+        self._localizer, self._pipeline = pipeline.localizer, pipeline
         self._publisher = endpoints.publisher(String, "localization_status", LATCHED)
         self._status = ""
         self._stamp: int | None = None
@@ -58,7 +58,7 @@ class StatusOutput:
 
     def _is_unchecked(self) -> bool:
         """With no odometry or no map, nothing would show that the pose has gone wrong."""
-        return time.monotonic() > self._stale_from or self._grids.is_waiting
+        return time.monotonic() > self._stale_from or self._pipeline.lacks_map
 
     def _send(self, status: str) -> None:
         if status != self._status:

@@ -1,0 +1,1 @@
+"""Poses that are measured from outside."""
