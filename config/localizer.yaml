@@ -23,6 +23,9 @@
     # laser_min_range: 0.3             # leaves out the robot's own body
     # scan: {sensor_mount: {x: 0.10, y: 0.0, yaw: 0.0}}
 
+    # Poses in the map's frame, as from motion capture. With them, no map is needed.
+    # pose_topics: [mocap/pose]
+
     # Wheel encoders on joint_states, in place of odom.
     # motion_model: wheels
     # wheel_radius: 0.033
