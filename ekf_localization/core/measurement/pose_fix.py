@@ -58,7 +58,7 @@ class PoseFix(Reading):
         if C.any() and _is_a_covariance(C := C + C.T + np.diag(variances)):
             W, variances = _decorrelated(C)
         W[~is_measured] = 0.0
-        return cls(*pose, tuple(variances.tolist()), tuple(tuple(row) for row in W.tolist()))
+        return cls(*pose, tuple(variances.tolist()), tuple((a, b, c) for a, b, c in W.tolist()))
 
     @property
     def measured(self) -> tuple[bool, ...]:
