@@ -51,7 +51,7 @@ def localize(
 ) -> tuple[Trace, Localizer]:
     localizer = Localizer(run.map, {**run.settings, **(settings or {})})
     if from_truth:
-        localizer.set_pose(run.start)
+        localizer.set_pose(run.told or run.start)
     first = run.events[0].stamp
     pairs = [(event, each) for event, each in feed(localizer, run.events) if each is not None]
     trace = Trace(

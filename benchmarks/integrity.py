@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import lidar
-from benchmarks.datasets import mrclam, plaza, woods
+from benchmarks.datasets import malaga, mrclam, plaza, woods
 from benchmarks.harness import Trace, in_parallel, localize, print_table, run_parts
 from benchmarks.run import SECOND, Run
 
@@ -27,6 +27,11 @@ def landmarks(data: Path) -> None:
     runs = [*mrclam.load_all(data), woods.load(data), plaza.load(data)]
     _print("From the true start", runs, from_truth=True)
     _print("With no start pose", runs, from_truth=False)
+
+
+def faulty(data: Path) -> None:
+    runs = [malaga.load(data), *(woods.misread(data, 300 * each, each) for each in range(4))]
+    _print("With a faulty anchor, or misread ids, from the true start", runs, from_truth=True)
 
 
 def without_ids(data: Path) -> None:
@@ -64,4 +69,7 @@ def _row(run: Run, from_truth: bool) -> tuple[str, ...]:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"landmarks": landmarks, "without-ids": without_ids, "lidar": scans})
+    run_parts(
+        __doc__,
+        {"landmarks": landmarks, "faulty": faulty, "without-ids": without_ids, "lidar": scans},
+    )

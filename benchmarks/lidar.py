@@ -61,7 +61,7 @@ def intel_lab(data: Path) -> None:
             "the same, before each scan is in",
             dataclasses.replace(even, events=in_order(even.events)),
         ),
-        ("the same, with one step in twenty reported backwards", _with_lies(even)),
+        ("the same, with one step in twenty reported backwards", with_backward_steps(even)),
         ("odd scans in the even ones' grid", intel_run(data, 1)),
         ("even scans, scan_model: features", intel_run(data, 0, "features")),
     ):
@@ -169,7 +169,7 @@ def intel_pieces(run: Run) -> Iterator[Run]:
         yield dataclasses.replace(run, events=run.events[2 * first : 2 * (first + _START_SCANS)])
 
 
-def _with_lies(run: Run) -> Run:
+def with_backward_steps(run: Run) -> Run:
     events, said, last = list(run.events), ORIGIN, None
     for place, event in enumerate(run.events):
         if isinstance(event, OdometryEvent):

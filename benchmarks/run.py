@@ -25,6 +25,7 @@ class Run:
     events: list[Event]
     # What a user would have to say about the robot, such as its wheels. Never noise.
     settings: Mapping[str, object] = field(default_factory=dict)
+    told: Pose | None = None  # a start pose to give, in place of the true one
 
     @property
     def start(self) -> Pose:

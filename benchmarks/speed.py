@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import drives
 from benchmarks.convert import write_run
 from benchmarks.datasets import mrclam, woods
 from benchmarks.harness import print_table, run_parts
@@ -23,6 +24,7 @@ from benchmarks.textbook import textbook_estimates
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.sim.events import DetectionEvent, OdometryEvent
+from ekf_localization.sim.simulation import Simulation
 
 _REPEATS = 3
 _TURN = 500  # estimates
@@ -37,10 +39,14 @@ _MEASURE = (
 
 def core(data: Path) -> None:
     seconds: dict[str, Array] = {}
-    for name, runs in (("Woods", [woods.load(data)]), ("MRCLAM", mrclam.load_all(data))):
+    sets = {
+        "Woods": [woods.load(data)],
+        "MRCLAM": mrclam.load_all(data),
+        "100 Hz of odometry, 30 Hz of views": [_at_high_rates()],
+    }
+    for name, runs in sets.items():
         rounds = [[_in_turns(_contenders(run)) for run in runs] for _ in range(_REPEATS)]
         seconds[name] = np.median(np.sum(rounds, axis=1), axis=0)
-    seconds["Both"] = seconds["Woods"] + seconds["MRCLAM"]
     rows = [
         (name, f"{peer:.2f} s", f"{peer / plain:.2f}×", f"{peer / full:.2f}×")
         for name, (peer, plain, full) in seconds.items()
@@ -72,6 +78,12 @@ def replay(data: Path) -> None:
     print_table(
         "The whole replay command on Lost in the Woods, over FilterPy's time", header, [row]
     )
+
+
+def _at_high_rates() -> Run:
+    """Two minutes in the simulated room."""
+    plan = drives.shipped(odometry={"rate": 100.0}, sensor={"rate": 30.0})
+    return Run("", plan.map, list(Simulation(plan, 0).run(120)))
 
 
 def _contenders(run: Run) -> list[Iterator[object]]:

@@ -18,8 +18,12 @@ _ODOMETRY_PERIOD = 0.05
 _LONGEST_TRUTH_GAP = 0.5
 
 
+def paths(data: Path) -> list[Path]:
+    return sorted(data.glob("mrclam/*/Robot*_Odometry.dat"))
+
+
 def load_all(data: Path) -> list[Run]:
-    return [load(path) for path in sorted(data.glob("mrclam/*/Robot*_Odometry.dat"))]
+    return [load(path) for path in paths(data)]
 
 
 def load(odometry_file: Path) -> Run:

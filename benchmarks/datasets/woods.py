@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat
 
+from benchmarks import faults
 from benchmarks.run import NO_TRUTH, SECOND, Run, dead_reckoning
 from ekf_localization.core.geometry import Pose, wrap_angle
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap
@@ -35,3 +37,10 @@ def load(data: Path) -> Run:
         events.append(DetectionEvent(stamp, stamp, seen, mount))
     landmarks = [Landmark(x, y, tube) for tube, (x, y) in enumerate(table["l"].tolist())]
     return Run("woods", LandmarkMap(landmarks), events)
+
+
+def misread(data: Path, first: int = 0, seed: int = 0) -> Run:
+    """300 s from this second on, with one id in ten replaced at random."""
+    run = load(data)
+    fault = faults.misread((0, math.inf), range(len(run.map.landmarks)), 0.1, seed)
+    return Run("woods, misread", run.map, fault(run.events[20 * first : 20 * (first + 300)]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
@@ -15,6 +16,16 @@ from ekf_localization.core.filter.timing import stamp_error_of
 from ekf_localization.core.geometry import ORIGIN, Pose
 from ekf_localization.core.history.odometry_guard import OdometrySample, is_sane
 from ekf_localization.core.history.sequencer import Sequencer
+from ekf_localization.core.history.timeline import Timeline
+from ekf_localization.core.integrity.diagnosis.diagnoser import Diagnoser
+from ekf_localization.core.integrity.diagnosis.tag_axes_test import TagAxesTest
+from ekf_localization.core.integrity.health_report import HealthReport
+from ekf_localization.core.integrity.output import Output, rivals_of, waiting_for
+from ekf_localization.core.integrity.repeats import RepeatTest
+from ekf_localization.core.integrity.reporter import Reporter
+from ekf_localization.core.integrity.search import Search
+from ekf_localization.core.integrity.start_pose import configured_belief, given_belief
+from ekf_localization.core.integrity.state import State, ViewReport
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.clutter import without_clutter
 from ekf_localization.core.measurement.detection import (
@@ -30,14 +41,10 @@ from ekf_localization.core.measurement.reading import MAX_RANGE, Reading, View
 from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.scan_features import ScanFeatures
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.core.monitor.diagnosis.tag_axes_test import TagAxesTest
-from ekf_localization.core.monitor.reporter import Reporter
-from ekf_localization.core.monitor.start_pose import configured_belief, given_belief
-from ekf_localization.core.monitor.state import State, ViewReport
-from ekf_localization.core.monitor.supervisor import Supervisor
 from ekf_localization.core.motion.odometer import Odometer
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.core.settings.parser import explain_unknown, parse_settings
+from ekf_localization.core.step import Stepper
 
 
 class Localizer:
@@ -58,12 +65,17 @@ class Localizer:
         self._estimate: Estimate | None = None
         self._estimated: State | None = None
         self._estimated_at: Odometer | None = None
-        self._supervisor: Supervisor
         self._configure(landmark_map, settings)
         self._tag_axes = TagAxesTest(self.reporter, landmark_map, settings)
         self.reporter.view_listeners.append(self._test_tag_axes)
+        self.reporter.skip_listeners.append(self._test_tag_axes)
+        self.health = HealthReport(self.reporter, landmark_map, settings)
+        self.reporter.view_listeners.append(self.health.observe)
+        self._repeats: dict[int, RepeatTest] = defaultdict(RepeatTest)
+        self._diagnoser = Diagnoser(self.reporter, self._stepper.filter, settings)
+        self._diagnosed: Timeline | None = None
         start = configured_belief(settings)
-        self._sequencer = Sequencer(self.reporter, self._supervisor, settings, start)
+        self._sequencer = Sequencer(self.reporter, self._stepper, settings, start)
 
     def add_odometry(
         self, stamp: int, pose: Sequence[float], *, speed: float = 0.0, turn_rate: float = 0.0
@@ -77,7 +89,11 @@ class Localizer:
         if not is_sane(sample, self.settings):
             self.reporter.drop("odometry_invalid", f"dropped odometry that is absurd: {sample}")
             return None
-        return self.estimate if self._sequencer.add_odometry(sample) else None
+        is_used = self._sequencer.add_odometry(sample)
+        if self._diagnosed is not self._sequencer.timeline:
+            self._diagnosed = self._sequencer.timeline
+            self._diagnoser = Diagnoser(self.reporter, self._stepper.filter, self.settings)
+        return self.estimate if is_used else None
 
     def add_detections(
         self,
@@ -124,7 +140,7 @@ class Localizer:
             self._sequencer.start = belief
         else:
             now = timeline.odometry.newest
-            timeline.rewrite(self._supervisor.placed(timeline.state, belief, now))
+            timeline.rewrite(self._stepper.placed(timeline.state, belief, now))
 
     def relocalize(self) -> None:
         """Distrust the pose and search the whole map."""
@@ -132,19 +148,18 @@ class Localizer:
         if timeline is None:
             self._sequencer.start = None
         else:
-            timeline.rewrite(self._supervisor.distrusted(timeline.state))
+            timeline.rewrite(timeline.state.as_lost(Search()))
 
     @property
     def estimate(self) -> Estimate | None:
-        """The estimate at the newest odometry, with every detection so far."""
+        """The estimate at the newest odometry, from the detections so far."""
         timeline, guard = self._sequencer.timeline, self._sequencer.guard
         if timeline is None or guard is None:
             return None
         state, now = timeline.state, timeline.odometry.newest
         if state is not self._estimated or now is not self._estimated_at:
             self._estimated, self._estimated_at = state, now
-            clock_error = max(self._sequencer.diagnoser.suspected_clocks.values(), default=0.0)
-            self._estimate = self._supervisor.estimate(state, now, guard.last.pose, clock_error)
+            self._estimate = self._output.estimate(state, now, guard.last.pose)
         return self._estimate
 
     @property
@@ -153,8 +168,8 @@ class Localizer:
         timeline = self._sequencer.timeline
         if timeline is None:
             return "waiting for odometry"
-        reason = self._supervisor.waiting_for(timeline.state)
-        return reason and next(iter(self._sequencer.diagnoser.excluded.values()), reason)
+        reason = waiting_for(timeline.state, has_outside_poses=bool(self.settings.pose_topics))
+        return reason and next(iter(self._diagnoser.excluded.values()), reason)
 
     @property
     def counts(self) -> Mapping[str, int]:
@@ -179,7 +194,7 @@ class Localizer:
         timeline = self._sequencer.timeline
         if timeline is None:
             return []
-        return self._supervisor.hypotheses(timeline.state, timeline.odometry.newest)
+        return rivals_of(timeline.state, timeline.odometry.newest)
 
     @property
     def learnt(self) -> list[Learnt]:
@@ -193,8 +208,20 @@ class Localizer:
         self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
     ) -> None:
         """Take readings of any model, from the sensor at this place in `Settings.sensors`."""
-        if readings:
-            self._sequencer.add_view(View(int(stamp), sensor, mount, readings))
+        if readings and not self.is_stale(sensor, stamp, readings):
+            self._add_view(View(int(stamp), sensor, mount, readings))
+
+    def is_stale(self, sensor: int, stamp: int, content: Sequence[Reading] | bytes) -> bool:
+        """Whether it only repeats what the sensor showed elsewhere, and has been counted so."""
+        if (timeline := self._sequencer.timeline) is None:
+            return False
+        first = None if isinstance(content, bytes) else content[0]
+        sees_turns = first is None or len(first.rows) > 1 or bool(first.angles)
+        test, pose = self._repeats[sensor], timeline.odometry.at(int(stamp)).pose
+        if is_stale := test.is_stale(first and first.id, content, pose, sees_turns=sees_turns):
+            self.reporter.counts["repeated"] += len(content) if first else 1
+        self.health.note_frozen(sensor, is_frozen=test.is_frozen)
+        return is_stale
 
     def add_scan(self, stamp: int, features: ScanFeatures, mount: Pose, lidar: int = 0) -> None:
         settings = self.settings
@@ -208,18 +235,21 @@ class Localizer:
             self.reporter.drop(
                 "invalid", "dropped part of a scan: not finite", len(made) - len(readings)
             )
-        self.add_readings(stamp, readings, mount, len(settings.detectors) + lidar)
+        if readings:
+            self._add_view(View(int(stamp), len(settings.detectors) + lidar, mount, readings))
 
     @property
     def matches_raw_scans(self) -> bool:
-        return self._supervisor.scan_tracker is not None
+        return self._stepper.kinds.scans is not None
 
     def add_raw_scan(self, stamp: int, points: Points, mount: Pose, lidar: int = 0) -> None:
         """One with too few points is passed over, as one with no feature is."""
         if not _is_on_a_robot(mount):
             self.reporter.drop("invalid", "dropped a scan: its mount is not finite")
         elif reading := ScanReading.of(points):
-            self.add_readings(stamp, (reading,), mount, len(self.settings.detectors) + lidar)
+            self._add_view(
+                View(int(stamp), len(self.settings.detectors) + lidar, mount, (reading,))
+            )
 
     def lidar_stamp_error(self, lidar: int) -> float:
         """By how many seconds its stamps are late, as far as that has been learnt."""
@@ -237,14 +267,26 @@ class Localizer:
     def reconfigure(self, settings: Settings) -> None:
         """Take new values of the settings that may change while running."""
         self._configure(self.landmark_map, settings)
-        self._sequencer.configure(self._supervisor, settings)
+        self._sequencer.configure(self._stepper, settings)
+        self._diagnoser.filter, self._diagnoser.settings = self._stepper.filter, settings
 
     def replace_map(self, landmark_map: LandmarkMap) -> None:
         self.landmark_map = landmark_map
         self._tag_axes = TagAxesTest(self.reporter, landmark_map, self.settings)
+        self.health.change_map(landmark_map)
         self.reconfigure(self.settings)
         if timeline := self._sequencer.timeline:
-            timeline.rewrite(self._supervisor.on_new_map(timeline.state, timeline.odometry.newest))
+            timeline.rewrite(self._stepper.on_new_map(timeline.state, timeline.odometry.newest))
+
+    def _add_view(self, view: View) -> None:
+        if timeline := self._sequencer.timeline:
+            state = self._diagnoser.observe(view, timeline.state, timeline.odometry)
+            if state is not timeline.state:
+                timeline.rewrite(state)
+            self._sequencer.unseen_motion = (
+                self._diagnoser.take_slip() or self._sequencer.unseen_motion
+            )
+        self._sequencer.add_view(view)
 
     def _test_tag_axes(self, report: ViewReport) -> None:
         self._tag_axes.observe(report)
@@ -268,7 +310,8 @@ class Localizer:
         self.landmark_map, self.settings = landmark_map, settings
         self._estimated = None
         self._read_ids: set[int] = set()  # the detectors that have named a landmark of this map
-        self._supervisor = Supervisor(landmark_map, settings)
+        self._stepper = Stepper(landmark_map, settings)
+        self._output = Output(self._stepper.filter, self._stepper.priors, settings)
         self._detector_places = {"": 0} | {
             detector.name: place for place, detector in enumerate(settings.detectors)
         }

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ekf_localization.core.errors import BagError
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.monitor.reporter import Notice
 from ekf_localization.core.settings.parser import parse_settings, table_given
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader
@@ -21,8 +21,8 @@ from ekf_localization.offline.analysis import findings
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import NoticeLog, warnings_into
 from ekf_localization.offline.analysis.outcome import Outcome
+from ekf_localization.offline.analysis.pose_log import PoseLog, pose_log_of
 from ekf_localization.offline.analysis.sighting_log import SightingLog
-from ekf_localization.offline.analysis.track import Track, track_of
 from ekf_localization.offline.analysis.truth import read_truth
 from ekf_localization.offline.drawing.page import NO_PLOTLY, has_plotly
 from ekf_localization.offline.playback.inputs import choose_inputs
@@ -102,6 +102,8 @@ def replay(
             notices=list(notices.entries.values()),
             no_pose_reason=no_pose_reason,
             sightings=sightings,
+            sensors=localizer.health.sensors(),
+            landmarks=localizer.health.landmarks(),
         )
         if on_notice and not has_plotly():
             on_notice(Notice("plotly", f"the report has only its text; {NO_PLOTLY}", True))
@@ -113,7 +115,7 @@ def _play(
     pipeline: Pipeline,
     notices: NoticeLog,
     on_progress: Callable[[float], None] | None,
-) -> tuple[Track, InnovationLog, SightingLog]:
+) -> tuple[PoseLog, InnovationLog, SightingLog]:
     localizer = pipeline.localizer
     innovations = InnovationLog(player.duration, len(localizer.landmark_map.features))
     pipeline.grids.map_listeners.append(lambda new: innovations.change_map(len(new.features)))
@@ -124,7 +126,7 @@ def _play(
     localizer.reporter.view_listeners.append(
         lambda each: sightings.add(player.time, each, localizer.landmark_map)
     )
-    track = track_of(player.play(on_progress))
+    track = pose_log_of(player.play(on_progress))
     innovations.flush()
     return track, innovations, sightings
 

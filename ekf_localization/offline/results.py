@@ -12,7 +12,7 @@ from ekf_localization.files.parameter_file import write_parameter_file
 from ekf_localization.files.trajectory import EstimateWriter, TumWriter
 from ekf_localization.offline.analysis import scoring
 from ekf_localization.offline.analysis.outcome import Outcome
-from ekf_localization.offline.analysis.track import STATUSES, Track
+from ekf_localization.offline.analysis.pose_log import STATUSES, PoseLog
 from ekf_localization.offline.analysis.truth import Truth
 from ekf_localization.offline.report.page import render_report
 from ekf_localization.offline.survey.recorder import Recorder
@@ -52,7 +52,7 @@ def write_smoothed(folder: Path, recorder: Recorder, truth: Truth | None) -> dic
     return {"poses": len(rows), "error": error}
 
 
-def _write_rows(folder: Path, track: Track) -> None:
+def _write_rows(folder: Path, track: PoseLog) -> None:
     with (
         (folder / "estimate.csv").open("w", encoding="utf-8") as table,
         (folder / TRAJECTORY).open("w", encoding="utf-8") as trajectory,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.files.text_file import printable
 
 _BAR_WIDTH = 30

@@ -9,7 +9,7 @@ pytest.importorskip("scipy")
 
 from benchmarks import lidar, survey
 from benchmarks.convert import write_run
-from benchmarks.datasets import mrclam, woods
+from benchmarks.datasets import malaga, mrclam, woods
 from benchmarks.harness import localize
 from ekf_localization.offline.replay import replay
 
@@ -22,6 +22,17 @@ def test_the_woods_as_a_bag_beats_the_untuned_textbook_filter(datasets, tmp_path
     assert score["poses"] > 2800
     assert score["estimate"]["rmse"] < 0.041
     assert score["coverage"] > 0.8
+
+
+def test_an_anchor_that_reads_short_is_named_and_not_followed_to_the_mirror_image(datasets):
+    trace, localizer = localize(malaga.load(datasets))
+    assert trace.score().estimate.rmse < 0.25 and not trace.lost.any()
+    assert localizer.reporter.diagnosed == {"landmark 0"}
+
+
+def test_misread_ids_are_not_taken_for_another_fault(datasets):
+    trace, localizer = localize(woods.misread(datasets))
+    assert trace.score().estimate.rmse < 0.03 and not localizer.reporter.diagnosed
 
 
 def test_a_camera_that_reads_depth_is_found_out(datasets):

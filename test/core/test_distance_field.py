@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import ndimage
-from support.floors import FLAT
 
+from benchmarks.floors import FLAT
 from ekf_localization.core.maps.distance_field import DistanceField
 from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, OccupancyGrid
 

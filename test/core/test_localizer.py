@@ -5,7 +5,17 @@ import math
 
 import numpy as np
 import pytest
-from core.world import MODELS, ROOM, Drive, both_filters, error, nees, scenario, simulate
+from core.world import (
+    MODELS,
+    ROOM,
+    Drive,
+    accepted_share,
+    both_filters,
+    error,
+    nees,
+    scenario,
+    simulate,
+)
 
 from ekf_localization import Detection, EkfLocalizationError, Landmark, LandmarkMap, Pose
 from ekf_localization.core.chi_square import chi_square_quantile
@@ -92,7 +102,7 @@ def test_a_99_percent_gate_rejects_about_one_clean_detection_in_a_hundred(calibr
     )
     localizer, _ = simulate(plan, 50, calibrate=calibrate, gate_probability=0.99, **STATED)
     counts = localizer.counts
-    assert 0.003 < 1 - counts["accepted"] / sum(counts.values()) < 0.02
+    assert 0.003 < 1 - accepted_share(counts) < 0.02
 
 
 @both_filters

@@ -62,6 +62,11 @@ def nees(estimate, truth):
     return offset @ np.linalg.solve(estimate.covariance, offset)
 
 
+def accepted_share(counts):
+    """Of the readings that were not skipped."""
+    return counts["accepted"] / (sum(counts.values()) - counts.get("skipped", 0))
+
+
 def slopes(function, at, step=1e-6):
     """The Jacobian by central differences."""
     at = np.array(at, dtype=float)

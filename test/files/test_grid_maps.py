@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from support.floors import FLAT
 
+from benchmarks.floors import FLAT
 from ekf_localization.core.errors import MapError
 from ekf_localization.core.maps.occupancy_grid import FREE, OCCUPIED, OccupancyGrid
 from ekf_localization.files.grid_writer import write_grid

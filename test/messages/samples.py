@@ -178,6 +178,7 @@ class Rig:
         self.notices, self.readings, self.mounts = [], [], []
         self.localizer.reporter.notice_listeners.append(self.notices.append)
         self.localizer.reporter.view_listeners.append(self._note)
+        self.localizer.reporter.skip_listeners.append(self._note)
 
     def _note(self, report):
         self.readings += [each.reading for each in report.verdicts]

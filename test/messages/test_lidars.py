@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from messages import samples as s
 from pytest import approx
-from support.floors import FLAT
 from support.scene import scan_from, start_at
 
+from benchmarks.floors import FLAT
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.geometry import Pose, compose
 from ekf_localization.core.maps.landmark_map import LandmarkMap

@@ -39,7 +39,7 @@ def test_a_recording_played_twice_gives_the_same_poses_and_one_log_line():
         np.array(list(second.values())), abs=1e-3
     )
     assert [each.key for each in rig.notices].count("time_jump") == 1
-    assert set(rig.counts) == {"accepted", "time_jump"}
+    assert set(rig.counts) == {"accepted", "skipped", "time_jump"}
 
 
 @pytest.mark.parametrize("unused", [0.0, sys.float_info.max])

@@ -131,7 +131,7 @@ def test_each_source_learns_its_own_delay_beside_a_detector():
     learnt = {each.name: each.value for each in rig.localizer.learnt}
     assert learnt["prompt.calibration.stamp_error"] == approx(0.0, abs=0.02)
     assert learnt["slow.calibration.stamp_error"] == approx(0.08, abs=0.02)
-    assert rig.counts.keys() == {"accepted"}
+    assert rig.counts.keys() == {"accepted", "skipped"}
 
 
 @pytest.mark.parametrize("topics", [["a", "/a"], ["scan"], ["front"], ["a b"], list("abcdefghi")])

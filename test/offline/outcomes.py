@@ -7,7 +7,7 @@ from messages import samples as s
 
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.outcome import Outcome
-from ekf_localization.offline.analysis.track import Track
+from ekf_localization.offline.analysis.pose_log import PoseLog
 from ekf_localization.offline.playback.inputs import Inputs
 
 
@@ -20,7 +20,7 @@ def outcome_of(count, learnt=()):
     poses[count // 3, 0] += 7
     statuses[count // 3] = 2
     spread = np.tile([1e-4, 0, 0, 1e-4, 0, 1e-4], (count, 1))
-    track = Track((times * 1e9).astype(np.int64), times, poses, spread, truth * 1.01, statuses)
+    track = PoseLog((times * 1e9).astype(np.int64), times, poses, spread, truth * 1.01, statuses)
     inputs, log = Inputs("/odom", {}, [], [], [], [], {}, None), InnovationLog(times[-1], 4)
     given = Path("bag"), Path("map.yaml"), s.MAP, {}, inputs, times[-1], track, "/truth", truth
     return Outcome(*given, log, {}, learnt, [], None)

@@ -139,3 +139,10 @@ class Replayer:
         (line,) = self.stderr.splitlines()
         assert not self.out.exists() and not self.stdout
         return line
+
+
+def counts_of(summary):
+    """With the skipped readings among the accepted."""
+    counts = dict(summary["counts"])
+    counts["accepted"] = counts.get("accepted", 0) + counts.pop("skipped", 0)
+    return counts

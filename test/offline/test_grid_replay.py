@@ -8,10 +8,10 @@ import pytest
 from messages import samples as s
 from offline import recordings as r
 from pytest import approx
-from support.floors import FLAT
 from support.grids import write_room
 from support.scene import scan_from
 
+from benchmarks.floors import FLAT
 from ekf_localization.cli.main import main
 from ekf_localization.core.geometry import Pose
 from ekf_localization.files.grid_writer import write_grid
@@ -48,7 +48,7 @@ def test_a_parameter_selects_what_is_matched_to_a_grid(replayer, tmp_path, model
     replayer.map = write_room(tmp_path)
     replayer.record(r.odometry(), scans("/scan"))
     summary = replayer.localizes(*START, "--set", f"scan_model={model}")
-    assert summary["counts"]["accepted"] == approx(readings * len(r.STEPS), rel=0.1)
+    assert r.counts_of(summary)["accepted"] == approx(readings * len(r.STEPS), rel=0.1)
 
 
 def test_lidars_of_both_kinds_are_read_and_an_absent_one_is_a_warning(replayer, tmp_path):
@@ -56,7 +56,7 @@ def test_lidars_of_both_kinds_are_read_and_an_absent_one_is_a_warning(replayer, 
     replayer.record(r.odometry(), scans("/front"), clouds("/points"))
     summary = replayer.localizes(*START, "--set", "scan_topics=[front, rear, points]")
     assert summary["topics"]["scan"] == "/front, /points" and not summary["topics"]["detections"]
-    assert summary["counts"]["accepted"] > 1.9 * len(r.STEPS)
+    assert r.counts_of(summary)["accepted"] > 1.9 * len(r.STEPS)
     (warning,) = replayer.warnings
     assert "no messages on rear" in warning
 

@@ -62,7 +62,7 @@ def test_with_two_detectors_it_says_what_to_set(replayer):
     by_type = replayer.localizes("--set", f"landmark_type={s.ARUCO}")
     assert by_type["topics"]["detections"] == ["/b"]
     both = "--set=detectors=a,b", "--set=a.landmark_topic=a", "--set=b.landmark_topic=/b"
-    assert replayer.localizes(*both)["counts"]["accepted"] > 100
+    assert r.counts_of(replayer.localizes(*both))["accepted"] > 100
 
 
 def test_one_robot_of_two_gets_its_own_detections_and_mounts(replayer):

@@ -27,6 +27,15 @@ def mapless(replayer):
     return replayer
 
 
+def test_they_start_the_filter_and_the_summary_gives_their_health(mapless):
+    mapless.record(r.odometry(), poses(), r.truth())
+    summary = mapless.localizes("--set=pose_topics=[overhead]", "--truth=/truth")
+    assert summary["first_pose_after"] < 0.3 and summary["score"]["estimate"]["rmse"] < 0.03
+    assert summary["health"]["landmarks"] == {}
+    health = summary["health"]["sensors"]["overhead"]
+    assert (health["state"], health["matched"]) == ("active", 1) and health["consistency"] < 1
+
+
 @pytest.mark.parametrize("type_name", POSE_TYPES)
 def test_no_map_is_needed_and_the_poses_are_not_taken_for_the_odometry(mapless, type_name):
     mapless.record(r.odometry("/wheels"), poses(type_name=type_name), r.sightings(), r.truth())
@@ -37,7 +46,7 @@ def test_no_map_is_needed_and_the_poses_are_not_taken_for_the_odometry(mapless, 
         "scan": None,
         "poses": ["/overhead"],
     }
-    assert summary["counts"] == {"accepted": len(r.STEPS)} and not mapless.warnings
+    assert r.counts_of(summary) == {"accepted": len(r.STEPS)} and not mapless.warnings
     assert summary["smoothed"]["error"]["rmse"] < 0.03
     assert "/overhead" in mapless.stdout
     report = (mapless.out / "report.html").read_text()
@@ -56,14 +65,14 @@ def test_the_calibration_serves_the_next_run(mapless, tmp_path):
 def test_a_detector_may_run_beside_them_and_need_not(replayer, has_detector):
     replayer.record(r.odometry(), poses(), r.sightings() if has_detector else [])
     summary = replayer.localizes(*OVERHEAD)
-    assert summary["counts"] == {"accepted": len(r.STEPS) * (1 + 4 * has_detector)}
+    assert r.counts_of(summary) == {"accepted": len(r.STEPS) * (1 + 4 * has_detector)}
     assert not replayer.warnings
 
 
 def test_the_bags_map_and_lidar_are_used_beside_them(mapless):
     mapless.record(r.odometry(), poses(), scans(), grid(0))
     summary = mapless.localizes(*OVERHEAD)
-    assert summary["topics"]["map"] == "/map" and summary["counts"]["accepted"] > 70
+    assert summary["topics"]["map"] == "/map" and r.counts_of(summary)["accepted"] > 70
 
 
 def test_a_bad_map_or_a_sensor_that_lacks_one_is_only_a_warning(mapless):

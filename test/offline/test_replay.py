@@ -155,7 +155,7 @@ def test_a_misplaced_landmark_is_named(replayer):
     replayer.map.write_text(replayer.map.read_text().replace("x: -1.0, y: 2.5", "x: -3.0, y: 4.5"))
     replayer.record(r.odometry(), r.sightings())
     replayer.localizes()
-    assert "landmark 2 at (-3.00, 4.50) was rejected" in replayer.stderr
+    assert "landmark 2 at (-3.00, 4.50) disagrees with the others" in replayer.stderr
 
 
 def test_the_calibration_file_is_a_parameter_file_without_this_runs_start(replayer):

@@ -13,10 +13,10 @@ from offline import recordings as r
 from offline.outcomes import outcome_of
 
 from ekf_localization.cli.main import main
-from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.core.measurement.range_bearing import RangeBearing
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.sensors.verdict import Verdict
 from ekf_localization.offline.analysis.envelope import Envelope
 from ekf_localization.offline.analysis.notice_log import Entry
 from ekf_localization.offline.analysis.sighting_log import SightingLog

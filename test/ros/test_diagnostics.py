@@ -36,6 +36,8 @@ def test_diagnostics_are_ok_with_slow_detections_and_stale_without(bench):
     assert 0 < float(values["95% ellipse semi-minor (m)"]) < 0.5
     assert float(values["innovation consistency"]) < 0.1
     assert values["recent share accepted"] == "1.00"
+    assert values["sensor detector"].startswith("active, 100% matched, consistency 0.0")
+    assert sum(key.startswith("landmark ") for key in values) == len(LANDMARKS)
 
     status, _ = check(None, lambda status, _: "detections are stale" in status.message)
     assert status.level == status.WARN

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.ros.runtime.log import Log
 
 

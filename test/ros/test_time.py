@@ -90,7 +90,7 @@ def test_a_burst_from_best_effort_publishers_is_all_received(bench):
     from ekf_localization.messages.encoding import outgoing
     from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER
 
-    bench.start(qos=ANY_PUBLISHER)
+    bench.start({"calibrate": False}, qos=ANY_PUBLISHER)  # so that no view is skipped
     bench.place((0.0, 0.0, 0.0))
     now = time.time_ns()
     for tick in range(300):

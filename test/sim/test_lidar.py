@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from support.floors import FLAT
 from support.scene import scan_from
 
+from benchmarks.floors import FLAT
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.maps.landmark_map import Landmark, LandmarkMap, Wall
 from ekf_localization.sim.crowd import Crowd

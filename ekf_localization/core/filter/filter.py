@@ -10,8 +10,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import biases, kalman
-from ekf_localization.core.filter.fit import Fit
-from ekf_localization.core.filter.innovation_bias import InnovationBias
+from ekf_localization.core.filter.gate_result import GateResult
 from ekf_localization.core.filter.joint_update import JointUpdate
 from ekf_localization.core.filter.layout import ABSENT, Layout, TermKey
 from ekf_localization.core.filter.noise import Noise
@@ -40,7 +39,7 @@ _MOST_AT_ONCE = 16  # readings: the joint update's cost grows with their cube
 
 class Filter:
     def __init__(self, landmark_map: LandmarkMap, settings: Settings) -> None:
-        self._map, self._settings, self._layout = landmark_map, settings, Layout(settings)
+        self.landmark_map, self._settings, self._layout = landmark_map, settings, Layout(settings)
         self._process = Process(
             MOTION_MODELS[settings.motion_model](settings),
             self._layout.motion_size,
@@ -54,8 +53,7 @@ class Filter:
         """The terms' priors, with no pose. Those in `starts` lie about these values."""
         layout = Layout(self._settings, (), starts) if starts else self._layout
         P, noise = np.diag(layout.prior_variances), Noise(NoiseScales.initial(layout))
-        bias = InnovationBias.at_start(layout.size)
-        return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise, bias)
+        return FilterState(layout.start_values, P, ORIGIN, odometer, layout, {}, noise)
 
     def start(
         self,
@@ -72,7 +70,7 @@ class Filter:
             # because the noise has grown.
             known = known.including(found_in)
             shared.append(known.layout.place(found_in.sensor, BEARING_OFFSET))
-            noise = Noise(known.noise.scales.reopened(), noise.tails)
+            noise = Noise(known.noise.scales.reopened(), noise.inflation)
         layout = known.layout
         mean, P = np.zeros(layout.size), np.eye(layout.size)
         terms = [place for place, _ in layout.terms.values()]
@@ -88,8 +86,8 @@ class Filter:
             T[:2] += _shift_by_terms(found_in, layout, belief.pose.yaw)
             if (clock := layout.place(found_in.sensor, STAMP_ERROR)) != ABSENT:
                 T[:3, clock] = in_map(without_steering(odometer.velocity), belief.pose.yaw)
-        slots, bias = biases.empty_slots(layout.biases), InnovationBias.at_start(layout.size)
-        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise, bias)
+        slots = biases.empty_slots(layout.biases)
+        return FilterState(mean, T @ P @ T.T, belief.pose, odometer, layout, slots, noise)
 
     def advance(self, state: FilterState, now: Odometer, odometry: DeadReckoning) -> FilterState:
         """For each odometry message. A state with terms is dear to move, and waits for more."""
@@ -116,33 +114,33 @@ class Filter:
         timing = timing_of(view, state, odometry)
         if self._settings.calibrate or timing.odometer is not state.odometer:
             state = self._process.predict(state, timing.odometer, renewed)
-        return Observation(state, view.sensor, timing, self._map, self._settings)
+        return Observation(state, view.sensor, timing, self.landmark_map, self._settings)
 
     def update(
         self, state: FilterState, view: View, pairings: Sequence[Pairing], odometry: DeadReckoning
-    ) -> tuple[FilterState, list[Fit]]:
+    ) -> tuple[FilterState, list[GateResult]]:
         """Predict, gate and correct."""
         if self._settings.calibrate:
             return self._update_jointly(state, view, pairings, odometry)
         observation = self.observation(state, view, odometry)
         prior = observation.prior
         mean, P, fits = update_in_sequence(observation, pairings, prior.mean, prior.covariance)
-        return prior.updated(mean, P, prior.slots, prior.noise, prior.bias), fits
+        return prior.updated(mean, P, prior.slots, prior.noise, ()), fits
 
     def _update_jointly(
         self, state: FilterState, view: View, pairings: Sequence[Pairing], odometry: DeadReckoning
-    ) -> tuple[FilterState, list[Fit]]:
+    ) -> tuple[FilterState, list[GateResult]]:
         keys = [(view.sensor, each.feature, row) for each in pairings for row in each.reading.rows]
         slots, places, renewed = biases.assign(state.slots, keys)
         observation = self.observation(state, view, odometry, renewed)
         prior = observation.prior
-        mean, P, layout, bias = prior.mean, prior.covariance, prior.layout, prior.bias
-        fits: list[Fit] = []
+        mean, P, layout = prior.mean, prior.covariance, prior.layout
+        fits: list[GateResult] = []
         corrections: list[Correction] = []
         for batch in _batches(pairings):
             rows = len(batch) * len(batch[0].reading.rows)
             update, places = JointUpdate(observation, batch, places[:rows]), places[rows:]
-            after, bias = update.apply(mean, P, bias)
+            after = update.apply(mean, P)
             held = observation.block(batch[0].reading).needing_turns
             if held and not observation.timing.is_turning:
                 # What the view seems to say of them comes from noise in the Jacobians.
@@ -154,7 +152,8 @@ class Filter:
         if layout is not state.layout and not any(each.is_accepted for each in fits):
             return state, fits  # a sensor joins the state with its first match
         mean = np.minimum(np.maximum(mean, -layout.limits), layout.limits)
-        return prior.updated(mean, P, slots, prior.noise.after_view(corrections, fits), bias), fits
+        noise = prior.noise.after_view(corrections, fits)
+        return prior.updated(mean, P, slots, noise, corrections), fits
 
 
 def _shift_by_terms(view: View, layout: Layout, yaw: float) -> Array:

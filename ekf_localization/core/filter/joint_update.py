@@ -9,11 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.chi_square import chi_square_quantile
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.filter.fault_exclusion import exclude_faults, rows_of
-from ekf_localization.core.filter.fit import NEAR_MISS, Fit
-from ekf_localization.core.filter.innovation_bias import InnovationBias
+from ekf_localization.core.filter.gate_result import NEAR_MISS, GateResult
+from ekf_localization.core.filter.gating import gate_jointly, rows_of
 from ekf_localization.core.filter.layout import ABSENT
 from ekf_localization.core.filter.observation import Observation
 from ekf_localization.core.filter.smoother import Correction, RowNoise
@@ -28,17 +26,13 @@ _NEAR_METRES, _NEAR_RADIANS = 0.1, 0.05
 _COUNTED_AS = 20.0
 # A row with no bias state repeats its lasting error unnoticed, so it counts this much less.
 _WITHOUT_BIAS = 10.0
-# Start poses are often wrong, and the terms are still vague enough to bend to one.
-_FIRST_VIEWS = 20
-_AT_START = chi_square_quantile(0.95, 3)
-_BIASED = chi_square_quantile(1 - 1e-6, 3)  # one false alarm a day, at ten views a second
 
 
 @dataclass(slots=True)
 class Posterior:
     mean: Array
     covariance: Array
-    fits: list[Fit]
+    fits: list[GateResult]
     corrections: list[Correction]  # for the smoother
     step: Array | None = None  # None if every reading failed
 
@@ -57,23 +51,7 @@ class JointUpdate:
         self._sources = np.array([row for each in pairings for row in each.reading.variances()])
         self._scales = observation.prior.noise.scales.values[self._block.scales].reshape(2, -1)
 
-    def apply(
-        self, mean: Array, P: Array, bias: InnovationBias
-    ) -> tuple[Posterior, InnovationBias]:
-        """If the innovations prove biased, the covariance is first widened to reach the fault."""
-        posterior, noise = self._iterated(mean, P), self._observation.prior.noise
-        after = bias.corrected(posterior.corrections)
-        # One reading alone may be a false one.
-        rows = sum(each.size for each in posterior.fits if each.is_accepted)
-        is_start = noise.views < _FIRST_VIEWS and rows > max(self._size, 3)
-        fault = after.fault(_AT_START if is_start else _BIASED)
-        if fault is None:
-            return posterior, after
-        error = bias.signature @ fault
-        posterior = self._iterated(mean, P + np.outer(error, error))
-        return posterior, bias.corrected(posterior.corrections).after_alarm()
-
-    def _iterated(self, mean: Array, P: Array) -> Posterior:
+    def apply(self, mean: Array, P: Array) -> Posterior:
         """What linearizing gets wrong in a long step would be learnt as an error of the sensor."""
         around, step = mean, None
         for _ in range(_MOST_ITERATIONS):
@@ -86,8 +64,8 @@ class JointUpdate:
 
     def _linearized_at(self, around: Array, step: Array | None, mean: Array, P: Array) -> Posterior:
         """`step` leads from `mean` to `around`."""
-        pivot, size = self._observation.prior.pivot, self._size
-        rows = self._observation.linearize(self._pairings, around, P, pivot)
+        first_estimate, size = self._observation.prior.first_estimate, self._size
+        rows = self._observation.linearize(self._pairings, around, P, first_estimate)
         white, lasting = self._scales.dot(self._sources.T)
         lasting += rows.map_variances
         sigmas, biases = np.sqrt(lasting), np.array(self._biases)
@@ -104,7 +82,7 @@ class JointUpdate:
         noise = RowNoise(self._block.scales, self._sources, biases, lasting)
 
         innovation = kalman.innovate(P, H, R, v)
-        fits = exclude_faults(innovation, white + lasting, size, self._gate)
+        fits = gate_jointly(innovation, white + lasting, size, self._gate)
         corrections = []
         kept = [place for place, each in enumerate(fits) if each.is_accepted]
         if len(kept) < len(fits):
@@ -121,13 +99,15 @@ class JointUpdate:
             innovation = kalman.innovate(P, H, R[kept][:, kept], v[kept])
         step, P = kalman.update(P, innovation)
         corrections.append(Correction(H, innovation, noise, True))
-        return Posterior(_retracted(mean, step, pivot), P, fits, corrections, step)
+        return Posterior(_retracted(mean, step, first_estimate), P, fits, corrections, step)
 
 
-def _retracted(mean: Array, step: Array, pivot: Triple) -> Array:
-    """The pose's step is a turn about the pivot and a shift, and is taken along its arc."""
+def _retracted(mean: Array, step: Array, first_estimate: Triple) -> Array:
+    """The pose's step is a turn about the first estimate and a shift, taken along its arc."""
     (x, y), (dx, dy, turn) = mean[:2].tolist(), step[:3].tolist()
-    dx, dy, _ = arc_end(dx - turn * (y - pivot[1]), dy + turn * (x - pivot[0]), turn)
+    dx, dy, _ = arc_end(
+        dx - turn * (y - first_estimate[1]), dy + turn * (x - first_estimate[0]), turn
+    )
     after = mean + step
     after[0], after[1] = x + dx, y + dy
     return after

@@ -52,10 +52,14 @@ class Observation:
         return Belief(Pose(*pose), T[:3] @ P @ T[:3].T)
 
     def linearize(
-        self, pairings: Sequence[Pairing], mean: Array, P: Array, pivot: Triple | None = None
+        self,
+        pairings: Sequence[Pairing],
+        mean: Array,
+        P: Array,
+        first_estimate: Triple | None = None,
     ) -> Rows:
-        """Errors of heading and time are taken about `pivot`, or else about the mean."""
-        sensor, terms, T = self._arguments(self.block(pairings[0].reading), mean, pivot)
+        """Errors of heading and time are taken about `first_estimate`, or else about the mean."""
+        sensor, terms, T = self._arguments(self.block(pairings[0].reading), mean, first_estimate)
         residuals, jacobian, map_variances = self._stacked(pairings, sensor, terms)
         if self.settings.estimator == "ekf":
             return Rows(np.array(residuals), np.dot(jacobian, T), map_variances)
@@ -85,22 +89,22 @@ class Observation:
         return kalman.innovate(P, rows.H, R, rows.v)
 
     def _arguments(
-        self, block: Block, mean: Array, pivot: Triple | None
+        self, block: Block, mean: Array, first_estimate: Triple | None
     ) -> tuple[Triple, list[float], Array]:
         """What a model takes, the sensor's pose and its own terms, and their Jacobian."""
         values = Layout.values(mean)
         robot = values[0], values[1], values[2]
         sensor_x, sensor_y, facing = compose(robot, self.timing.mount)
         T = block.selection.copy()
-        pivot_x, pivot_y, heading = pivot or robot
+        first_x, first_y, heading = first_estimate or robot
         if block.stamp_error != ABSENT:
             east, north, turn = in_map(self.timing.velocity, heading)
-            east, north = east + turn * (pivot_y - sensor_y), north + turn * (sensor_x - pivot_x)
+            east, north = east + turn * (first_y - sensor_y), north + turn * (sensor_x - first_x)
             T[:3, block.stamp_error] = -east, -north, -turn
             seconds = self.timing.stamp_error - values[block.stamp_error]
             sensor_x, sensor_y = sensor_x + seconds * east, sensor_y + seconds * north
             facing += seconds * turn
-        T[0, 2], T[1, 2] = pivot_y - sensor_y, sensor_x - pivot_x
+        T[0, 2], T[1, 2] = first_y - sensor_y, sensor_x - first_x
         facing -= values[self.prior.layout.crab] + values[block.bearing_offset]
         return (sensor_x, sensor_y, facing), [values[each] for each in block.terms], T
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.filter.layout import ABSENT
+from ekf_localization.core.filter.layout import ABSENT, Block, Layout
 from ekf_localization.core.filter.mixture_prior import reweighed
 from ekf_localization.core.filter.process import Process
 from ekf_localization.core.filter.state import FilterState
@@ -17,28 +19,24 @@ from ekf_localization.core.motion.odometer import Increment, Odometer
 
 # A carefully built robot has this share of the prior variance of crab angle and bearing offset.
 _WELL_ALIGNED = 0.01
-# One set-up in twenty has a gross mistake in a mount or a clock, of about this size.
-_GROSS, _GROSS_RADIANS, _GROSS_SECONDS = 0.05, 0.5, 1.0
 
 
 class OutputPredictor:
     def __init__(self, state: FilterState, process: Process) -> None:
-        layout, size, tails = state.layout, state.layout.motion_size, state.noise.tails
+        layout, size, inflation = state.layout, state.layout.motion_size, state.noise.inflation
         self.state, self._process = state, process
-        self._values = values = layout.values(state.mean)
-        self._scales = tails * state.noise.scales.motion
+        self._values = layout.values(state.mean)
+        self._scales = inflation * state.noise.scales.motion
         # The covariance of the pose and the motion's terms, and beside it U.
         self._spread = np.zeros((size + len(self._scales),) * 2)
         self._U = kalman.diagonal(self._spread)[size:]
-        P = tails * state.covariance[:size, :size]
+        P = inflation * state.covariance[:size, :size]
         self._seconds = self._time_variance = 0.0
-        if layout.terms and layout.blocks:
-            # If any sensor agrees with the odometry's clock, that clock is likely right.
-            block = min(layout.blocks.values(), key=lambda each: abs(values[each.stamp_error]))
+        if block := reference_block(state):
             if block.stamp_error != ABSENT:
                 self._split_stamp_error(block.stamp_error)
             if block.bearing_offset != ABSENT:
-                P += _alignment(state, block.bearing_offset, values)
+                P += _alignment(state, block.bearing_offset)
         self._spread[:size, :size] = P
 
     def belief(self, odometer: Odometer) -> Belief:
@@ -70,35 +68,39 @@ class OutputPredictor:
         if late or variance:
             credible = late * late / (late * late + 4 * variance)
             self._seconds = late * (credible / 2 - 1)
-            start, prior = (
-                state.layout.start_values.item(place),
-                state.layout.prior_variances.item(place),
-            )
-            gross = reweighed(late - start, variance, prior, _GROSS_SECONDS**2, _GROSS)
-            self._time_variance = (state.noise.tails * variance + credible * late * late) / 4
-            self._time_variance += gross.probability * gross.value**2
+            self._time_variance = (state.noise.inflation * variance + credible * late * late) / 4
 
 
-def _alignment(state: FilterState, offset: int, values: list[float]) -> Array | float:
+def reference_block(state: FilterState) -> Block | None:
+    """If any sensor agrees with the odometry's clock, that clock is likely right."""
+    layout, values = state.layout, Layout.values(state.mean)
+    blocks = layout.blocks.values() if layout.terms else ()
+    return min(blocks, key=lambda each: abs(values[each.stamp_error]), default=None)
+
+
+def learnt_sum(state: FilterState, places: Sequence[int]) -> tuple[float, float, float]:
+    """Of these terms: how far it has come from its start, its variance, and its prior's."""
+    layout, P = state.layout, state.covariance
+    return (
+        sum(state.mean.item(each) - layout.start_values.item(each) for each in places),
+        abs(sum(P.item(row, column) for row in places for column in places)),
+        sum(layout.prior_variances.item(each) for each in places),
+    )
+
+
+def _alignment(state: FilterState, offset: int) -> Array | float:
     """What to add to the covariance for the part that the bearing offset explains.
 
     Only the sum of crab angle and bearing offset can be seen, which leaves the body's heading
-    uncertain by as much as their priors allow. A well-aligned robot has neither, and a sum far
-    beyond the priors is all a turned mount's. None of this is widened by the readings' tails.
+    uncertain by as much as their priors allow. A well-aligned robot has neither. None of this is
+    widened by the readings' inflation.
     """
-    layout, P, crab = state.layout, state.covariance, state.layout.crab
+    layout, P = state.layout, state.covariance
     own = P.item(offset, offset)
     if not own > 0:
         return 0.0
-    starts, priors = layout.start_values, layout.prior_variances
-    learnt = values[offset] - starts.item(offset)
-    total = learnt + values[crab] - starts.item(crab)
-    variance = abs(P.item(crab, crab) + 2 * P.item(crab, offset) + own)
-    prior = priors.item(crab) + priors.item(offset)
+    total, variance, prior = learnt_sum(state, (offset, layout.crab))
     aligned = reweighed(total, variance, prior, _WELL_ALIGNED * prior, 0.5)
-    turned = reweighed(total, variance, prior, _GROSS_RADIANS**2, _GROSS)
     share = 1 - aligned.probability * (1 - _WELL_ALIGNED)
     column = P[: layout.motion_size, offset : offset + 1]
-    added = column.dot(column.T * ((share - state.noise.tails) / own))
-    added[2, 2] += turned.probability * (turned.value - learnt) ** 2
-    return added
+    return np.asarray(column.dot(column.T * ((share - state.noise.inflation) / own)))

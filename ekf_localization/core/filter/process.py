@@ -46,10 +46,10 @@ class Process:
 
         Only the UKF needs `spread`: the covariance of the pose and the motion's terms, beside U.
         """
-        model, M, pivot = self._model, self._M, state.pivot
+        model, M, first_estimate = self._model, self._M, state.first_estimate
         pose = x, y, _ = values[0], values[1], values[2]
         control = model.control_to(increment.displacement)
-        M[0, 2], M[1, 2] = pivot[1] - y, x - pivot[0]
+        M[0, 2], M[1, 2] = first_estimate[1] - y, x - first_estimate[0]
         if self._size > 3:
             terms = values[_TERMS]
             control = motion_terms.corrected(control, increment.curved, terms)
@@ -79,7 +79,7 @@ class Process:
         if not layout.terms:
             mean, P = np.array((x, y, wrap_angle(yaw))), kalman.predict(P, J[:, :3], of_pose)
             return FilterState(
-                mean, P, (x, y, yaw), odometer, layout, state.slots, noise, state.bias, shift
+                mean, P, (x, y, yaw), odometer, layout, state.slots, noise, (), shift
             )
         seconds = (odometer.stamp - state.odometer.stamp) / 1e9
         F, Q = kalman.identity(layout.size).copy(), np.zeros(P.shape)
@@ -98,10 +98,9 @@ class Process:
         F[:3, :size], Q[:3, :3] = J[:, :size], of_pose
         if layout.clock != ABSENT:
             F[:3, layout.clock] = _by_clock(state, yaw, J[:, :3])
-        noise = noise.after_motion(Transition(F, G, U, added))
-        bias = state.bias.predicted(F, G[:, -3:], increment.smooth, seconds)
-        P = kalman.predict(P, F, Q)
-        return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, bias, shift)
+        step = Transition(F, G, U, added, increment.smooth, seconds)
+        P, noise, steps = kalman.predict(P, F, Q), noise.after_motion(step), (*state.steps, step)
+        return FilterState(mean, P, (x, y, yaw), odometer, layout, state.slots, noise, steps, shift)
 
     def _by_sigma_points(
         self, pose: Triple, control: Control, end: Triple, covariance: Array
@@ -122,4 +121,4 @@ def _by_clock(state: FilterState, heading: float, F: Array) -> Array:
     be carried to the same one at the new pose, however corrections have turned the heading.
     """
     velocity = without_steering(state.odometer.velocity)
-    return np.subtract(in_map(velocity, heading), F.dot(in_map(velocity, state.pivot[2])))
+    return np.subtract(in_map(velocity, heading), F.dot(in_map(velocity, state.first_estimate[2])))

@@ -6,18 +6,18 @@ from collections.abc import Iterable
 
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.filter.fit import Fit
+from ekf_localization.core.filter.gate_result import GateResult
 from ekf_localization.core.filter.observation import Observation
 from ekf_localization.core.measurement.reading import Pairing
 
 
 def update_in_sequence(
     observation: Observation, pairings: Iterable[Pairing], mean: Array, P: Array
-) -> tuple[Array, Array, list[Fit]]:
+) -> tuple[Array, Array, list[GateResult]]:
     fits = []
     for pairing in pairings:
         innovation = observation.innovate(pairing, mean, P)
-        fit = Fit.of(innovation, observation.gate(pairing.reading))
+        fit = GateResult.of(innovation, observation.gate(pairing.reading))
         if fit.is_accepted:
             step, P = kalman.update(P, innovation)
             mean = mean + step

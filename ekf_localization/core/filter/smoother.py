@@ -14,6 +14,7 @@ import numpy as np
 from ekf_localization.core.arrays import Array, Indices
 from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.layout import ABSENT
+from ekf_localization.core.geometry import Triple
 
 
 @dataclass(slots=True)
@@ -22,6 +23,8 @@ class Transition:
     G: Array
     U: Array  # its diagonal, which begins with the motion model's sources
     added: Array  # the diagonal of Q, of which the biases' part is read
+    moved: Triple = (0.0, 0.0, 0.0)  # forward, sideways and in turn
+    seconds: float = 0.0
 
 
 @dataclass(slots=True)

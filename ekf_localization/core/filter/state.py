@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from ekf_localization.core.arrays import Array
 from ekf_localization.core.filter import kalman
 from ekf_localization.core.filter.biases import BiasSlots
-from ekf_localization.core.filter.innovation_bias import InnovationBias
 from ekf_localization.core.filter.layout import Layout
 from ekf_localization.core.filter.noise import Noise
+from ekf_localization.core.filter.smoother import Correction, Transition
 from ekf_localization.core.geometry import Triple
 from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.motion.odometer import Odometer
@@ -27,12 +28,13 @@ class FilterState:
     # The pose as predicted, before the update. An error of heading is a turn about it, and one of
     # time a move along its velocity. A textbook EKF takes the updated pose. What cannot be observed
     # then seems to shift with every reading, and passes for information.
-    pivot: Triple
+    first_estimate: Triple
     odometer: Odometer
     layout: Layout
     slots: BiasSlots
     noise: Noise
-    bias: InnovationBias
+    # Since they were last cleared, for whoever tests the innovations.
+    steps: tuple[Transition | Correction, ...] = ()
     shift: Array | float = 0.0  # how far the UKF has moved the mean off its arc since the update
 
     @property
@@ -41,10 +43,20 @@ class FilterState:
         return bool(self.covariance.item(0, 0))
 
     def updated(
-        self, mean: Array, P: Array, slots: BiasSlots, noise: Noise, bias: InnovationBias
+        self, mean: Array, P: Array, slots: BiasSlots, noise: Noise, made: Sequence[Correction]
     ) -> FilterState:
-        P = kalman.conditioned(P)
-        return FilterState(mean, P, self.pivot, self.odometer, self.layout, slots, noise, bias)
+        P, steps = kalman.conditioned(P), (*self.steps, *made)
+        return FilterState(
+            mean, P, self.first_estimate, self.odometer, self.layout, slots, noise, steps
+        )
+
+    def widened(self, added: Array) -> FilterState:
+        """By a covariance of the first so many states."""
+        covariance = self.covariance + np.pad(added, (0, len(self.mean) - len(added)))
+        return dataclasses.replace(self, covariance=covariance)
+
+    def without_steps(self) -> FilterState:
+        return dataclasses.replace(self, steps=()) if self.steps else self
 
     def including(self, view: View) -> FilterState:
         """With the terms of any model that this view is the first to use, at their priors."""
@@ -55,7 +67,6 @@ class FilterState:
         mean, covariance = layout.start_values.copy(), np.diag(layout.prior_variances)
         mean[:size], covariance[:size, :size] = self.mean, self.covariance
         noise = self.noise._replace(scales=self.noise.scales.laid_out(layout), steps=())
-        bias = self.bias.resized(layout.size)
         return dataclasses.replace(
-            self, mean=mean, covariance=covariance, layout=layout, noise=noise, bias=bias
+            self, mean=mean, covariance=covariance, layout=layout, noise=noise
         )

@@ -29,7 +29,7 @@ class OdometrySample:
     turn_rate: float = 0.0
 
 
-class Timing(enum.Enum):
+class StampJump(enum.Enum):
     """What a stamp that does not simply follow the last one means."""
 
     STRAY = enum.auto()
@@ -63,25 +63,25 @@ class OdometryGuard:
     def is_next(self, sample: OdometrySample) -> bool:
         return 0 < sample.stamp - self.last.stamp <= _MOST_AHEAD
 
-    def timing_of(self, sample: OdometrySample, settings: Settings) -> Timing:
+    def jump_of(self, sample: OdometrySample, settings: Settings) -> StampJump:
         """One wild stamp must not cost the pose, so a new timeline has to show twice."""
         if -_MOST_BACK <= sample.stamp - self.last.stamp <= 0:
-            return Timing.STRAY
+            return StampJump.STRAY
         if sample.stamp == self.first.stamp and sample.pose == self.first.pose:
-            return Timing.RESTART
+            return StampJump.RESTART
         stray = self.stray
         if stray is None or not 0 < sample.stamp - stray.stamp <= _MOST_AHEAD:
             self.stray = sample
-            return Timing.STRAY
+            return StampJump.STRAY
         if stray.stamp > self.last.stamp:
-            return Timing.CLOCK_SET
+            return StampJump.CLOCK_SET
         # Stamps that go on from the one before the last show that the last one was wild.
         from_the_top = stray.stamp <= self._before_last.stamp and abs(
             stray.stamp - self.first.stamp
         ) < min(_SECOND, (self.last.stamp - self.first.stamp) // 2)
         seconds = (sample.stamp - stray.stamp) / _SECOND
         moved_on = not self._is_jump(between(self.last.pose, stray.pose), stray, seconds, settings)
-        return Timing.CLOCK_SET if moved_on and not from_the_top else Timing.LATE_RESTART
+        return StampJump.CLOCK_SET if moved_on and not from_the_top else StampJump.LATE_RESTART
 
     def accept(self, sample: OdometrySample, settings: Settings) -> OdometryChange | None:
         """The change since the last sample; None for a jump."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
+from ekf_localization.core.integrity.state import State, ViewReport
 from ekf_localization.core.measurement.reading import View
-from ekf_localization.core.monitor.state import State, ViewReport
-from ekf_localization.core.monitor.supervisor import Supervisor
 from ekf_localization.core.motion.dead_reckoning import DeadReckoning
+from ekf_localization.core.step import Stepper
 
 # Views that share a stamp never age out while odometry stands still, so count them too.
 _MAX_CHECKPOINTS = 10_000
@@ -17,10 +17,8 @@ _STAMP_ERROR_REACH = 3_000_000_000
 
 
 class Timeline:
-    def __init__(
-        self, supervisor: Supervisor, odometry: DeadReckoning, state: State, span: int
-    ) -> None:
-        self.supervisor, self.odometry, self.span = supervisor, odometry, span
+    def __init__(self, stepper: Stepper, odometry: DeadReckoning, state: State, span: int) -> None:
+        self.stepper, self.odometry, self.span = stepper, odometry, span
         self.now, self.state = odometry.newest.stamp, state
         # Each state with the stamp from which it held, and the view that led to it if one did.
         self._checkpoints: deque[tuple[int, State, View | None]] = deque([(self.now, state, None)])
@@ -63,7 +61,7 @@ class Timeline:
 
     def _apply(self, view: View) -> ViewReport:
         self._advance_to(view.stamp)
-        self.state, report = self.supervisor.observe(self.state, view, self.odometry)
+        self.state, report = self.stepper.step(self.state, view, self.odometry)
         self._checkpoints.append((self.now, self.state, view))
         return report
 
@@ -71,7 +69,7 @@ class Timeline:
         if stamp == self.now:
             return
         for sample in self.odometry.samples(self.now, stamp):
-            state = self.supervisor.advance(self.state, sample, self.odometry)
+            state = self.stepper.advance(self.state, sample, self.odometry)
             if state is not self.state:
                 self.state = state
                 self._checkpoints.append((sample.stamp, state, None))

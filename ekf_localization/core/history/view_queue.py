@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Sequence
 from operator import attrgetter
 
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.core.measurement.reading import View
-from ekf_localization.core.monitor.reporter import Reporter
 
 _MAX_WAITING = 1000
 # Odometry that trails by more than this runs on another clock, and will not catch up.
@@ -46,12 +46,6 @@ class ViewQueue:
                 text = f"dropped detections {ahead:.1f} s ahead of the odometry; {_CLOCK_ADVICE}"
                 self._reporter.drop("ahead_of_odometry", text, len(view.readings))
         return reached
-
-    def withdraw(self, sensor: int) -> Sequence[View]:
-        """Give up all that wait from this sensor."""
-        views = self._waiting
-        self._waiting = [each for each in views if each.sensor != sensor]
-        return [each for each in views if each.sensor == sensor]
 
     def drop_early(self, view: View) -> None:
         """With no warning: a sensor may well start before the odometry does."""

@@ -34,7 +34,7 @@ class DistanceField:
             cells = np.maximum(cells, FREE)
         # With a border, to which any place beyond the edge is clipped.
         self.cells = np.pad(cells, reach + 1)
-        self.free_area = np.count_nonzero(cells == FREE) * self.resolution**2
+        self.free_area = grid.free_area
         self.distances = _truncated_distances(self.cells == OCCUPIED, reach)
         self.distances *= self.resolution
         x, y, yaw = grid.origin

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,12 @@ class OccupancyGrid:
     def corners(self) -> Array:
         height, width = self.cells.shape
         return self.to_map([0, width, complex(width, height), complex(0, height)])
+
+    @cached_property
+    def free_area(self) -> float:
+        """In m². A grid that marks only what is occupied is free everywhere else."""
+        count = np.count_nonzero(self.cells == FREE) or np.count_nonzero(self.cells != OCCUPIED)
+        return float(count * self.resolution**2)
 
     def coarsened(self, metres: float) -> OccupancyGrid:
         """In blocks of up to this size. Occupied wins over free, and free over unknown."""

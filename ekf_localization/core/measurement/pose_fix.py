@@ -65,6 +65,10 @@ class PoseFix(Reading):
         """For x, y and yaw, whether it tells anything of them."""
         return tuple(map(any, self.weights))
 
+    @property
+    def rank(self) -> int:
+        return sum(self.measured)
+
     def candidates(self, sensor: Belief, landmark_map: LandmarkMap, sigmas: float) -> list[Pairing]:
         return [Pairing(self, None)]
 

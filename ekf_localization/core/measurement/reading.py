@@ -59,6 +59,11 @@ class Reading(ABC):
     def variances(self) -> Matrix:
         """For each row, the variance that each noise source gives it."""
 
+    @property
+    def rank(self) -> int:
+        """How many of its rows measure anything."""
+        return len(self.rows)
+
     def shift_by_terms(self) -> Matrix | None:
         """How far forward and left each term moves a pose that a search finds from it."""
         return None

@@ -26,7 +26,7 @@ class Stretch(NamedTuple):
     most_turn: float
 
 
-class _Fit(NamedTuple):
+class _Overlap(NamedTuple):
     wall: int
     covered: float  # the share of the segment that lies on the wall
     depth: float  # of the wall behind the segment
@@ -39,9 +39,9 @@ def walls_near(seen: Stretch, landmark_map: LandmarkMap) -> list[tuple[int, floa
     if walls.samples.has_more_than(_MOST_EXAMINED, seen.x, seen.y, radius):
         return None
     near = walls.within(seen.x, seen.y, radius)
-    fits = [fit for each in near if (fit := _fit(each, landmark_map.walls[each], seen))]
+    fits = [fit for each in near if (fit := _overlap(each, landmark_map.walls[each], seen))]
     fits.sort(key=lambda each: -each.covered)
-    kept: list[_Fit] = []
+    kept: list[_Overlap] = []
     for fit in fits:
         if not any(_stands_for(other, fit) for other in kept) and not _is_hidden(
             fit, fits, landmark_map
@@ -51,7 +51,7 @@ def walls_near(seen: Stretch, landmark_map: LandmarkMap) -> list[tuple[int, floa
     return [(first + each.wall, _LOG_ODDS + math.log(max(each.covered, 0.1))) for each in kept]
 
 
-def _fit(index: int, wall: Wall, seen: Stretch) -> _Fit | None:
+def _overlap(index: int, wall: Wall, seen: Stretch) -> _Overlap | None:
     (start_x, start_y), (end_x, end_y) = wall.start, wall.end
     x, y, normal, length, slack, most_turn = seen
     extent = math.hypot(end_x - start_x, end_y - start_y)
@@ -69,17 +69,17 @@ def _fit(index: int, wall: Wall, seen: Stretch) -> _Fit | None:
     turn = math.atan2(sign * (cos * ux + sin * uy), abs(from_left))
     if abs(turn) > most_turn or abs(depth) > slack + length * abs(turn):
         return None
-    return _Fit(index, min((overlap + slack / 4) / length, 1.0), depth, turn)
+    return _Overlap(index, min((overlap + slack / 4) / length, 1.0), depth, turn)
 
 
-def _stands_for(better: _Fit, fit: _Fit) -> bool:
+def _stands_for(better: _Overlap, fit: _Overlap) -> bool:
     return (
         abs(better.depth - fit.depth) < _IN_LINE_METRES
         and abs(better.turn - fit.turn) < _IN_LINE_RADIANS
     )
 
 
-def _is_hidden(fit: _Fit, fits: list[_Fit], landmark_map: LandmarkMap) -> bool:
+def _is_hidden(fit: _Overlap, fits: list[_Overlap], landmark_map: LandmarkMap) -> bool:
     """The far face of a thick wall, in a map that does not say which way its faces look."""
     return landmark_map.walls[fit.wall].side is None and any(
         other.covered > 0.9

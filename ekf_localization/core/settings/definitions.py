@@ -316,6 +316,15 @@ class Settings:
     def sensors(self) -> tuple[DetectorSettings, ...]:
         return (*self.detectors, *self.lidars, *self.pose_sources)
 
+    def title_of(self, sensor: int) -> str:
+        """What a sentence calls the sensor at this place in `sensors`."""
+        name = self.sensors[sensor].name
+        if sensor < len(self.detectors):
+            return f"the detector {name}".strip()
+        if sensor < len(self.detectors) + len(self.lidars):
+            return "the lidar" + f" {name}" * (name != SCANNER.name)
+        return f"the pose source {name}"
+
     def detector(self, name: str) -> DetectorSettings:
         """The one of this name, or else the first."""
         for each in self.detectors:

@@ -9,7 +9,7 @@ from typing import Any
 from ekf_localization.core.errors import MapError, MessageError
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.monitor.scan_tracker import field_for
+from ekf_localization.core.sensors.scan.sensor import field_for
 from ekf_localization.files.grid_file import map_of
 from ekf_localization.files.grid_origin import oriented
 from ekf_localization.messages.grids.grid_message import FramedGrid, grid_of

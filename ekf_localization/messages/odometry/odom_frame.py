@@ -6,7 +6,7 @@ import math
 from collections import deque
 
 from ekf_localization.core.geometry import ORIGIN, Pose, compose, inverse
-from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.messages.odometry.buffer import OdometryBuffer
 from ekf_localization.messages.tf.frames import Frames
 from ekf_localization.messages.tf.transform_tree import Link

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ekf_localization.core.geometry import Pose, arc_to, between, compose, inverse
-from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.messages.odometry.buffer import OdometryBuffer
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.messages.tf.frames import Frames

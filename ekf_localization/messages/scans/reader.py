@@ -11,7 +11,6 @@ from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.messages.odometry.pose_history import PoseHistory
 from ekf_localization.scan.extraction import extract
-from ekf_localization.scan.frozen import FrozenTest
 from ekf_localization.scan.scan import Scan
 from ekf_localization.scan.sweep.order import SweepOrder, SweepOrderTest
 from ekf_localization.scan.thinning import thinned_points
@@ -39,7 +38,6 @@ class ScanReader:
         self._localizer, self._motion = localizer, motion
         self.has_detector = False
         self._orders = [SweepOrderTest() for _ in localizer.settings.lidars]
-        self._frozen_test = FrozenTest()
         self._first_stamp: int | None = None
         self._map: LandmarkMap | None = None
 
@@ -66,10 +64,7 @@ class ScanReader:
     def read(self, stamp: int, scan: Scan, mount: Pose, lidar: int = 0) -> None:
         if not (self.is_called_for or (self.is_wanted and self._head_start_is_over(stamp))):
             return
-        if self._frozen_test.is_frozen(lidar, scan):
-            name = self._localizer.settings.lidars[lidar].name
-            text = f"dropped a scan: the lidar {name} repeats its last one; restart its driver"
-            self._localizer.reporter.drop("scan_dropped", text)
+        if self._is_stale(stamp, scan, lidar):
             return
         if (order := self._orders[lidar].verdict) is not None and _sweep_seconds(scan):
             stamp, scan = order.retime(stamp, scan)
@@ -94,6 +89,13 @@ class ScanReader:
             reflector_intensity=self._localizer.settings.reflector_intensity,
         )
         self._localizer.add_scan(stamp, features, mount, lidar)
+
+    def _is_stale(self, stamp: int, scan: Scan, lidar: int) -> bool:
+        """By its ranges, as de-skewing makes even a repeated scan's points differ."""
+        ranges, sensor = np.asarray(scan.ranges), len(self._localizer.settings.detectors) + lidar
+        # One that sees nothing sends the same too.
+        sees = ((ranges > scan.range_min) & (ranges < (scan.range_max or np.inf))).any()
+        return bool(sees) and self._localizer.is_stale(sensor, stamp, ranges.tobytes())
 
     def _learn_order(self, stamp: int, scan: Scan, lidar: int) -> None:
         test, lidars = self._orders[lidar], self._localizer.settings.lidars

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.core.settings.definitions import DetectorSettings, Settings
 from ekf_localization.messages.encoding.header import frame_name
 from ekf_localization.messages.tf.transform import IDENTITY, Transform

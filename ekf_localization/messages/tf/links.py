@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ekf_localization.core.errors import MessageError
-from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.messages.encoding.header import frame_name, stamp_of
 from ekf_localization.messages.tf.transform import Transform
 from ekf_localization.messages.tf.transform_tree import Link

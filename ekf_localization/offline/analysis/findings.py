@@ -7,21 +7,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.messages.tf.frames import explain_no_tf_odometry
 from ekf_localization.offline.analysis.feature_names import kind_of, place_of
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import NoticeLog
+from ekf_localization.offline.analysis.pose_log import PoseLog
 from ekf_localization.offline.analysis.scoring import truth_at
-from ekf_localization.offline.analysis.track import Track
 from ekf_localization.offline.analysis.truth import Truth
 
 _MOST_SUSPICIONS = 3
+_NOT_DROPPED = "accepted", "skipped", "gathered"
 
 
-def true_poses(track: Track, truth: Truth | None, notices: NoticeLog) -> Array | None:
+def true_poses(track: PoseLog, truth: Truth | None, notices: NoticeLog) -> Array | None:
     if truth is None or not len(track.stamps):
         return None
     poses = truth_at(track.stamps, truth.stamps, truth.poses)
@@ -59,7 +60,7 @@ def why_no_pose(pipeline: Pipeline) -> str:
     ):
         return explain_no_tf_odometry(localizer.settings)
     causes = {**DETECTION_OUTCOMES, **MESSAGE_FAULTS}
-    dropped = [name for name in causes if counts.get(name) and name not in ("accepted", "gathered")]
+    dropped = [name for name in causes if counts.get(name) and name not in _NOT_DROPPED]
     reason = localizer.waiting_for or "the pose was found only after the last odometry"
     if not dropped:
         return reason

@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.association.verdict import UNKNOWN_ID
-from ekf_localization.core.monitor.state import ViewReport
+from ekf_localization.core.filter.gate_result import NEAR_MISS
+from ekf_localization.core.integrity.health import ACTIVE, SensorHealth
+from ekf_localization.core.integrity.state import ViewReport
+from ekf_localization.core.sensors.verdict import UNKNOWN_ID
 from ekf_localization.offline.analysis.envelope import Envelope
 
 _COLUMNS = 6  # time, accepted, landmark, range residual, bearing residual, NIS per dimension
@@ -48,12 +50,15 @@ class InnovationLog:
     def _clear_features(self, feature_count: int) -> None:
         # By map feature: how many were accepted and rejected, and the accepted ones' residuals.
         self.hits, self.misses = np.zeros(feature_count), np.zeros(feature_count)
+        self._misread = np.zeros(feature_count)  # of the misses
         self._sums, self._counts = np.zeros((2, feature_count)), np.zeros((2, feature_count))
 
     def add(self, time: float, report: ViewReport) -> None:
         for verdict in report.verdicts:
             reading, fit = verdict.reading, verdict.fit
-            if fit is not None:
+            if fit is not None and not report.health.exclusion:
+                if fit.distance > NEAR_MISS and reading.id and verdict.feature is not None:
+                    self._note_far_miss(verdict.feature, report.health)
                 rows = dict(zip(reading.rows, fit.residual, strict=True))
                 residuals = rows.get("range", math.nan), rows.get("bearing", math.nan)
                 nis = fit.distance / len(rows)
@@ -90,8 +95,14 @@ class InnovationLog:
 
     def suspects(self) -> list[int]:
         """The landmarks rejected more often than not, the most often rejected first."""
-        found = np.flatnonzero((self.misses > self.hits) & (self.misses >= _MISSES_TO_SUSPECT))
-        return [int(each) for each in found[np.argsort(-self.misses[found])][:_MOST_SUSPECTS]]
+        misses = self.misses - self._misread
+        found = np.flatnonzero((misses > self.hits) & (misses >= _MISSES_TO_SUSPECT))
+        return [int(each) for each in found[np.argsort(-misses[found])][:_MOST_SUSPECTS]]
+
+    def _note_far_miss(self, feature: int, health: SensorHealth) -> None:
+        """A landmark out of sight gets only misread ids, which are too few to raise its alarm."""
+        own = health.landmarks.get(feature)
+        self._misread[feature] += own is None or own.state == ACTIVE
 
     def _note_unknown(self, identity: str) -> None:
         if identity in self.unknown_ids or len(self.unknown_ids) < _MOST_UNKNOWN_IDS:

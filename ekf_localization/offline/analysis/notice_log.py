@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ekf_localization.core.monitor.reporter import Notice, Reporter
+from ekf_localization.core.integrity.reporter import Notice, Reporter
 
 _MOST_KINDS = 100
 _LONGEST_TEXT = 1000

@@ -12,13 +12,14 @@ import numpy as np
 
 from ekf_localization.core.arrays import Array, Mask
 from ekf_localization.core.estimate import LOST, TRACKING
+from ekf_localization.core.integrity.health_report import Standing
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES
 from ekf_localization.offline.analysis import scoring
 from ekf_localization.offline.analysis.innovation_log import InnovationLog
 from ekf_localization.offline.analysis.notice_log import Entry
+from ekf_localization.offline.analysis.pose_log import STATUSES, PoseLog
 from ekf_localization.offline.analysis.sighting_log import SightingLog
-from ekf_localization.offline.analysis.track import STATUSES, Track
 from ekf_localization.offline.playback.inputs import Inputs
 
 SUMMARY_VERSION = 1
@@ -32,7 +33,7 @@ class Outcome:
     values: Mapping[str, object]
     inputs: Inputs
     duration: float
-    track: Track
+    track: PoseLog
     truth_source: str | None
     truth: Array | None  # a row for each of the track's; None if not one is known
     innovations: InnovationLog
@@ -41,6 +42,9 @@ class Outcome:
     notices: Sequence[Entry]
     no_pose_reason: str | None
     sightings: SightingLog = field(default_factory=lambda: SightingLog(0.0))
+    # By name and by id, as they stood at the end.
+    sensors: Mapping[str, Standing] = field(default_factory=dict)
+    landmarks: Mapping[str, Standing] = field(default_factory=dict)
 
     @cached_property
     def score(self) -> scoring.Score | None:
@@ -114,6 +118,10 @@ class Outcome:
             "calibration": {
                 each.name: {"value": float(each.value), "sigma": float(each.sigma)}
                 for each in self.learnt
+            },
+            "health": {
+                "sensors": {name: each._asdict() for name, each in self.sensors.items()},
+                "landmarks": {name: each._asdict() for name, each in self.landmarks.items()},
             },
             "warnings": [each.first.text for each in self.notices if each.first.is_warning],
         }

@@ -8,14 +8,14 @@ from array import array
 
 import numpy as np
 
-from ekf_localization.core.association.verdict import Verdict
 from ekf_localization.core.geometry import Pose
+from ekf_localization.core.integrity.state import ViewReport
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.pose_fix import PoseFix
 from ekf_localization.core.measurement.scan.reading import ScanReading
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.core.monitor.state import ViewReport
+from ekf_localization.core.sensors.verdict import Verdict
 from ekf_localization.offline.analysis.feature_names import place_of
 
 _MOST_READINGS = 100_000  # in a whole recording; an hour keeps 28 a second

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ekf_localization.core.arrays import Indices
-from ekf_localization.core.association.verdict import ACCEPTED, GATHERED
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES
+from ekf_localization.core.sensors.verdict import ACCEPTED, GATHERED
 from ekf_localization.files.text_file import printable
 from ekf_localization.offline.analysis.feature_names import kind_of, place_of
 from ekf_localization.offline.analysis.outcome import Outcome
-from ekf_localization.offline.analysis.track import STATUSES
+from ekf_localization.offline.analysis.pose_log import STATUSES
 from ekf_localization.offline.drawing import figure
 from ekf_localization.offline.drawing.ellipses import semi_axes
 from ekf_localization.offline.drawing.markup import shortened

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ekf_localization import __version__
-from ekf_localization.core.association.verdict import ACCEPTED
+from ekf_localization.core.sensors.verdict import ACCEPTED, SKIPPED
 from ekf_localization.offline.analysis.headlines import headlines
 from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.drawing.markup import escape, section, tag, tiles
@@ -68,7 +68,7 @@ def _figures(outcome: Outcome) -> Iterator[tuple[str, str, str]]:
     else:
         x, y, yaw = outcome.track.poses[-1]
         yield "Final position", f"{x:.2f}, {y:.2f}", f"metres; yaw {yaw:.2f} rad"
-    total = outcome.detection_total()
+    total = outcome.detection_total() - outcome.counts.get(SKIPPED, 0)
     accepted = outcome.counts.get(ACCEPTED, 0) / max(total, 1)
     yield "Accepted", f"{accepted:.1%}", f"of {total:,} detections"
     yield "First pose", f"{outcome.track.times[0]:.1f} s", "into the recording"

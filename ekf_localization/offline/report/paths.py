@@ -10,7 +10,7 @@ from ekf_localization.core.arrays import Array, Indices, Mask
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
 from ekf_localization.offline.analysis.feature_names import place_of
 from ekf_localization.offline.analysis.outcome import Outcome
-from ekf_localization.offline.analysis.track import Track
+from ekf_localization.offline.analysis.pose_log import PoseLog
 from ekf_localization.offline.drawing import figure
 from ekf_localization.offline.drawing.ellipses import outlines
 from ekf_localization.offline.drawing.figure import Layer, TopView, joined
@@ -59,7 +59,7 @@ def _focus(places: Array, features: Array) -> Array:
 
 
 def _path(
-    name: str, track: Track, poses: Array, chosen: Mask, colour: str, width: float
+    name: str, track: PoseLog, poses: Array, chosen: Mask, colour: str, width: float
 ) -> Iterator[Layer]:
     """The steps that end at a chosen pose. Jumps are dotted."""
     jumps = track.jumps_in(poses)
@@ -74,7 +74,7 @@ def _path(
     yield Layer(name, "segments", joined(ends), colour, 1, is_dashed=True)
 
 
-def _ellipses(track: Track, spacing: float) -> Layer:
+def _ellipses(track: PoseLog, spacing: float) -> Layer:
     """Spread along the path, the largest first. A lost robot's would cover the whole map."""
     rows = np.argsort(-(track.variances(0) + track.variances(1)))
     rows = rows[~track.has_status(LOST)[rows]]

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.core.maps.landmark_map import Wall
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.offline.analysis.feature_names import place_of
 from ekf_localization.offline.analysis.outcome import Outcome
 from ekf_localization.offline.analysis.scoring import Accuracy, Score

@@ -9,7 +9,7 @@ import numpy as np
 
 from ekf_localization.core.arrays import Mask
 from ekf_localization.core.estimate import COASTING, LOST, TRACKING
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS
 from ekf_localization.offline.analysis.episodes import episodes
 from ekf_localization.offline.analysis.outcome import Outcome
 
@@ -28,7 +28,8 @@ _REMEDIES = {
     "ambiguous": "Use ids, or space the landmarks out",
     "unmapped": "Clear the lidar's view, or map the place again",
     "surplus": "Filter the detector's output",
-    "excluded": "It does not move as the odometry says: check its mount, its clock and the wheels",
+    "excluded": "The warnings say which, and why",
+    "repeated": "Restart the sensor's driver",
     "invalid": "Check the detector's output",
     "too_late": _ONE_CLOCK,
     "ahead_of_odometry": _ONE_CLOCK,

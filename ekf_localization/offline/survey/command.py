@@ -7,11 +7,11 @@ import shutil
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from ekf_localization.core.association.verdict import GATHERED, UNKNOWN_ID
 from ekf_localization.core.errors import SurveyError
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.sensors.verdict import GATHERED, UNKNOWN_ID
 from ekf_localization.core.settings.parser import parse_settings
 from ekf_localization.files.atomic import output_folder
 from ekf_localization.files.bag_reader import BagReader

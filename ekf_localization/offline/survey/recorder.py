@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from ekf_localization.core.association.verdict import GATHERED, Verdict
 from ekf_localization.core.estimate import LOST, TRACKING, Estimate
-from ekf_localization.core.geometry import Pose
+from ekf_localization.core.integrity.state import ViewReport
 from ekf_localization.core.localizer import Localizer
 from ekf_localization.core.maps.landmark_map import LandmarkMap
 from ekf_localization.core.measurement.pose_fix import PoseFix
-from ekf_localization.core.measurement.reading import Reading, View
-from ekf_localization.core.monitor.state import ViewReport
+from ekf_localization.core.measurement.reading import View
 from ekf_localization.core.motion.odometer import Odometer
+from ekf_localization.core.sensors.verdict import GATHERED, Verdict
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.core.settings.parser import parse_settings
 
@@ -41,6 +40,7 @@ class Recorder(Localizer):
         self._timeline: object = None
         self._times_found = 0
         self.reporter.view_listeners.append(self._keep)
+        self.reporter.skip_listeners.append(self._keep)
 
     @property
     def longest_drive(self) -> Drive:
@@ -71,15 +71,6 @@ class Recorder(Localizer):
             drive.fixes += [estimate] * (estimate.status == TRACKING)
         return estimate
 
-    def add_readings(
-        self, stamp: int, readings: Sequence[Reading], mount: Pose, sensor: int
-    ) -> None:
-        if not self.landmark_map.is_empty or any(isinstance(each, PoseFix) for each in readings):
-            super().add_readings(stamp, readings, mount, sensor)
-        elif readings:
-            verdicts = [Verdict(each, GATHERED) for each in readings]
-            self.drives[-1].views.append((View(int(stamp), sensor, mount, readings), verdicts))
-
     def set_pose(self, pose: Sequence[float], covariance: ArrayLike | None = None) -> None:
         super().set_pose(pose, covariance)
         if (stamp := self.newest_stamp) is not None:
@@ -89,5 +80,12 @@ class Recorder(Localizer):
         super().replace_map(landmark_map)
         self.drives.append(Drive(landmark_map))
 
+    def _add_view(self, view: View) -> None:
+        if self.landmark_map.is_empty and not isinstance(view.readings[0], PoseFix):
+            self.drives[-1].views.append((view, [Verdict(x, GATHERED) for x in view.readings]))
+        else:
+            super()._add_view(view)
+
     def _keep(self, report: ViewReport) -> None:
-        self.drives[-1].views.append((report.view, report.verdicts))
+        if not report.health.exclusion:
+            self.drives[-1].views.append((report.view, report.verdicts))

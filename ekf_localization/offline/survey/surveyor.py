@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.errors import SurveyError
 from ekf_localization.core.geometry import Pose, between
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.sensors.verdict import ACCEPTED
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.offline.survey import anchoring
 from ekf_localization.offline.survey.drift import drifting_ids

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ekf_localization.core.arrays import Array
-from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.geometry import Pose, between, compose, wrap_angle
 from ekf_localization.core.measurement.point import PointReading
+from ekf_localization.core.sensors.verdict import ACCEPTED
 from ekf_localization.core.settings.definitions import Settings
 from ekf_localization.offline.survey.graph import MAPPED, Graph, Values
 from ekf_localization.offline.survey.recorder import Drive

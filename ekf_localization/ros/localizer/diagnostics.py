@@ -10,10 +10,12 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from ekf_localization.core.association.verdict import ACCEPTED
 from ekf_localization.core.estimate import LOST, Estimate
-from ekf_localization.core.monitor.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
-from ekf_localization.core.monitor.state import ViewReport
+from ekf_localization.core.integrity.health import ACTIVE
+from ekf_localization.core.integrity.health_report import HealthReport
+from ekf_localization.core.integrity.reporter import DETECTION_OUTCOMES, MESSAGE_FAULTS, Notice
+from ekf_localization.core.integrity.state import ViewReport
+from ekf_localization.core.sensors.verdict import ACCEPTED
 from ekf_localization.files.text_file import printable
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.ellipse import ellipse_of
@@ -23,6 +25,7 @@ from ekf_localization.ros.runtime.endpoints import Endpoints
 from ekf_localization.ros.runtime.log import Log
 
 _RECENT_VIEWS = 100
+_MOST_LANDMARKS = 100  # those that are not active come first
 _QUEUE_DEPTH = 10
 # Discovery takes a moment, and the other nodes of a launch file start beside this one.
 _QUIET_START_SECONDS = 1.5
@@ -106,11 +109,20 @@ class Diagnostics:
             yield from _traffic_values(f"{poses.name} poses", poses.traffic)
         yield "tag views", str(self._pipeline.tag_views)
         yield from _consistency_values(self._reports)
+        yield from _health_values(self._localizer.health)
         counts = self._localizer.counts
         for reason in (*DETECTION_OUTCOMES, *MESSAGE_FAULTS):
             yield reason, str(counts.get(reason, 0))
         for item in self._localizer.learnt:
             yield f"learnt {item.name}", item.sentence
+
+
+def _health_values(report: HealthReport) -> _Values:
+    for name, standing in report.sensors().items():
+        yield f"sensor {name}", str(standing)
+    landmarks = sorted(report.landmarks().items(), key=lambda each: each[1].state == ACTIVE)
+    for identity, standing in landmarks[:_MOST_LANDMARKS]:
+        yield printable(f"landmark {identity:.80}"), str(standing)
 
 
 def _traffic_values(name: str, traffic: Traffic) -> _Values:

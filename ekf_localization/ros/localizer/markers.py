@@ -9,12 +9,12 @@ from typing import Any
 
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ekf_localization.core.association.verdict import ACCEPTED, GATHERED
 from ekf_localization.core.estimate import Estimate
 from ekf_localization.core.geometry import Pose, compose
+from ekf_localization.core.integrity.state import ViewReport
 from ekf_localization.core.measurement.point import PointReading
 from ekf_localization.core.measurement.wall import WallReading
-from ekf_localization.core.monitor.state import ViewReport
+from ekf_localization.core.sensors.verdict import ACCEPTED, GATHERED
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.ellipse import ellipse_of
 from ekf_localization.ros.localizer.map_markers import MapMarkers

@@ -11,7 +11,7 @@ from pathlib import Path
 from ekf_localization.core.errors import EkfLocalizationError, SettingsError
 from ekf_localization.core.estimate import LOST, pose_covariance
 from ekf_localization.core.geometry import Pose, between
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.files.saved_pose import SavedPose, read_saved_pose, write_saved_pose
 from ekf_localization.messages.pipeline import Pipeline
 from ekf_localization.ros.localizer.map_loading import expanded

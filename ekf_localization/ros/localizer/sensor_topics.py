@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2
 from tf2_msgs.msg import TFMessage
 
-from ekf_localization.core.monitor.reporter import Reporter
+from ekf_localization.core.integrity.reporter import Reporter
 from ekf_localization.files.xcdr2 import as_plain_cdr
 from ekf_localization.messages.encoding import wire
 from ekf_localization.ros.runtime.endpoints import ANY_PUBLISHER, Endpoints

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.files.text_file import printable
 
 _WARNING_SECONDS = 10.0

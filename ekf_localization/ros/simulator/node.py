@@ -15,7 +15,7 @@ from rosgraph_msgs.msg import Clock
 
 from ekf_localization.core.errors import SettingsError
 from ekf_localization.core.geometry import compose
-from ekf_localization.core.monitor.reporter import Notice
+from ekf_localization.core.integrity.reporter import Notice
 from ekf_localization.core.settings.table import setting, table_of
 from ekf_localization.messages.encoding.outgoing import Fields
 from ekf_localization.ros.runtime.declarations import given_parameters, read_fixed_settings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core.world import Drive, miss, scenario, simulate
+from core.world import Drive, accepted_share, miss, scenario, simulate
 
 from ekf_localization import Detection
 
@@ -119,7 +119,7 @@ def test_what_was_learnt_survives_a_new_pose():
 def test_a_tight_gate_does_not_talk_the_noise_down_and_so_reject_ever_more():
     plan = scenario("room", sensor={"false_detections": 0})
     counts = simulate(plan, 120, gate_probability=0.9)[0].counts
-    assert counts["accepted"] / sum(counts.values()) > 0.8
+    assert accepted_share(counts) > 0.8
 
 
 def test_a_sensors_terms_join_the_state_with_its_first_match():

@@ -9,8 +9,8 @@ from core.world import MODELS, SECOND, WHEELS, moved, random_covariance, segment
 from ekf_localization import Detection, Landmark, LandmarkMap, Localizer, Pose
 from ekf_localization.core.estimate import Belief
 from ekf_localization.core.filter import kalman
-from ekf_localization.core.filter.fault_exclusion import exclude_faults
 from ekf_localization.core.filter.filter import Filter
+from ekf_localization.core.filter.gating import gate_jointly
 from ekf_localization.core.filter.smoother import (
     Correction,
     RowNoise,
@@ -121,7 +121,7 @@ def test_each_reading_is_judged_as_if_the_others_had_gone_in_first(size, false_o
     P, H = random_covariance(chance, 9), chance.normal(size=(4 * size, 9))
     owner, v = np.repeat(np.arange(4), size), chance.normal(0, 0.05, 4 * size)
     v[owner == false_one] = 5.0
-    fits = exclude_faults(kalman.innovate(P, H, R, v), R.diagonal(), size, 16.0)
+    fits = gate_jointly(kalman.innovate(P, H, R, v), R.diagonal(), size, 16.0)
     assert [each.is_accepted for each in fits] == [each != false_one for each in range(4)]
     own, others = owner == 1, (owner != 1) & (owner != false_one)
     x, P = filterpy.update(np.zeros(9), P, v[others], R[np.ix_(others, others)], H[others])

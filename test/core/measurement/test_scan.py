@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support.floors import FLAT, box, grid_of
 from support.scene import scan_from
 
+from benchmarks.floors import FLAT, box, grid_of
 from ekf_localization.core.estimate import Belief, pose_covariance
 from ekf_localization.core.geometry import Pose
 from ekf_localization.core.maps.landmark_map import LandmarkMap

@@ -13,8 +13,8 @@ pytest.importorskip("rosbags")
 from offline.survey.drives import ROOM, Drive, errors
 from scipy.spatial.transform import Rotation
 from support.browser import chromium, drawn, opened
-from support.floors import FLAT
 
+from benchmarks.floors import FLAT
 from ekf_localization import Landmark, LandmarkMap
 from ekf_localization.cli.main import main
 from ekf_localization.files.map_file import write_map

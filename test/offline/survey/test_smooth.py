@@ -8,8 +8,8 @@ import pytest
 pytest.importorskip("rosbags")
 
 from offline.survey.drives import Drive
-from support.floors import FLAT
 
+from benchmarks.floors import FLAT
 from ekf_localization import Landmark, LandmarkMap
 from ekf_localization.cli.main import main
 from ekf_localization.files.map_file import write_map

@@ -43,6 +43,11 @@ class ScanFit(NamedTuple):
         return self.missed + _THROUGH_COST * self.through
 
     @property
+    def misfit(self) -> float:
+        """The cost, less what people account for."""
+        return self.cost - _PASSING_EXCUSE * self.passing
+
+    @property
     def log_likelihood(self) -> float:
         """To compare poses by."""
         return -min(self.patches, MOST_PATCHES) * self.cost

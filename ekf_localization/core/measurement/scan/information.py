@@ -14,7 +14,7 @@ from ekf_localization.core.measurement.scan.matcher import Match
 
 # In points' worth, plus a share of all: what noise in the normals gives a direction by chance.
 _CHANCE, _CHANCE_SHARE = 1.0, 0.005
-_SAME_DIRECTION = 0.03  # radians: a cell in two metres of wall
+_SAME_DIRECTION = 0.15  # radians: several times what noise in the normals turns a direction by
 _LEAST_ARM = 0.1  # metres
 
 
@@ -65,11 +65,14 @@ def information_of(
 def _blind_along(root: Array, unseen: Array, prior: Array) -> Array:
     """Scans differ a little on a corridor's direction, and together would seem to see along it.
 
-    So where the prior is vaguest in nearly that direction, that very one is left unseen.
+    So where the prior, or its position, is vaguest in nearly that direction,
+    that very one is left unseen.
     """
-    vaguest = np.linalg.eigh(prior)[1][:, -1]
-    is_same = abs(vaguest @ unseen) > math.cos(_SAME_DIRECTION)
-    return root - np.outer(root @ vaguest, vaguest) if is_same else root
+    of_position = np.append(np.linalg.eigh(prior[:2, :2])[1][:, -1], 0.0)
+    for vaguest in of_position, np.linalg.eigh(prior)[1][:, -1]:
+        if abs(vaguest @ unseen) > math.cos(_SAME_DIRECTION):
+            return np.asarray(root - np.outer(root @ vaguest, vaguest))
+    return root
 
 
 def _jacobian(normals: Points, arms: Points) -> Array:

@@ -59,7 +59,8 @@ class ScanReading(Reading):
         return [(max(1 - each, _LEAST_OWN),) for each in of_map]
 
 
-def scan_in(view: View) -> ScanReading | None:
+def scan_in(view: View) -> ScanReading:
     """A raw scan comes alone in its view."""
-    first = view.readings[0]
-    return first if isinstance(first, ScanReading) else None
+    (scan,) = view.readings
+    assert isinstance(scan, ScanReading)
+    return scan

@@ -1,0 +1,1 @@
+"""Each sensor's health, the hypotheses, the decision, and faults with their causes."""

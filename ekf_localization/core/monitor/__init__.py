@@ -1,1 +1,0 @@
-"""Tests the filter against its sensors, and decides the status."""

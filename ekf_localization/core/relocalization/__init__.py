@@ -1,1 +1,0 @@
-"""Global localization: finds the pose from what is seen, with no pose to start from."""

@@ -1,1 +1,0 @@
-"""Finds a raw scan in the whole of a grid."""

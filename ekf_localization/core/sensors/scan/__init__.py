@@ -1,0 +1,1 @@
+"""Raw scans, in a grid."""
