@@ -58,7 +58,5 @@ class Priors:
         landmark_map = self._map
         if landmark_map.grid:
             return max(landmark_map.grid.free_area, 1.0)
-        # A map of a few far-flung features is no larger than the places they can be seen from.
-        in_sight = len(landmark_map.features) * math.tau * _SIGHT**2
-        in_sight += landmark_map.wall_index.face_length * _SIGHT
+        in_sight = landmark_map.area_in_sight(_SIGHT)
         return min(float(np.prod(landmark_map.extent + _SIGHT)), in_sight) or _UNMAPPED_AREA

@@ -129,6 +129,10 @@ class LandmarkMap:
     def id_count(self) -> int:
         return len(self._by_id)
 
+    def area_in_sight(self, reach: float) -> float:
+        """A map of a few far-flung features is no larger than the places they can be seen from."""
+        return len(self.features) * math.tau * reach**2 + self.wall_index.face_length * reach
+
     def excludes(self, identity: str | None) -> bool:
         """Whether a detection with this id can be none of the landmarks."""
         return not (identity is None or self.has_anonymous or self.indices_with_id(identity))

@@ -43,9 +43,7 @@ class Likelihood:
         self.visibility = Visibility(features, fields_of_view, landmark_map)
         self._is_point = np.array([each.is_exclusive for each in features])
         reach, view_area = _sector(np.array([each.anchor for each in features]))
-        # A map of a few far-flung features is no larger than the places they can be seen from.
-        in_sight = len(landmark_map.features) * math.tau * reach**2
-        in_sight += landmark_map.wall_index.face_length * reach
+        in_sight = landmark_map.area_in_sight(reach)
         self.map_area = min(float(np.prod(landmark_map.extent + reach)), in_sight)
         clutter = [each.clutter_density(reach, view_area) * _share(each) for each in features]
         self._log_odds = np.array([each.log_id_odds for each in features]) - np.log(clutter)
